@@ -1,0 +1,1 @@
+//! Prunes what the solver found into a certificate.

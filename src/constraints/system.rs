@@ -1,0 +1,158 @@
+//! The constraint language. Variables are assigned once, so a fact holds wherever it dominates.
+
+use crate::ir::{BlockId, Value};
+use crate::linear::{Clause, Linear, Var};
+use crate::program::{ClassId, FieldId, MethodId, RegionId};
+use std::ops::Range;
+
+/// A relation that the solver guesses and the checker verifies: a conjunction of clauses in which
+/// `Var(n)` stands for argument `n`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Predicate {
+    /// Holds of the arguments of every call.
+    Pre(MethodId),
+    /// Holds of the arguments and results of every call that returns.
+    Post(MethodId),
+    /// Holds of every value that the field ever has.
+    Field(FieldId),
+    /// Holds of the fields of each instance whenever other code can see them.
+    Instance(ClassId),
+    /// The same for the static fields.
+    Statics(ClassId),
+    /// Holds of each element and the shape of its array.
+    Elements(RegionId),
+}
+
+/// The position of a statement in `System::statements`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Position(pub u32);
+
+pub struct System {
+    pub variables: Vec<Variable>,
+    /// The blocks of the IR, under the same ids.
+    pub blocks: Vec<Block>,
+    /// Block after block.
+    pub statements: Vec<Statement>,
+}
+
+/// A reference is the variable for its length: -1 if it is null, and otherwise at least 0.
+pub struct Variable {
+    pub min: i128,
+    pub max: i128,
+    /// The block that gives it its value.
+    pub block: BlockId,
+    pub origin: Origin,
+}
+
+/// Where a variable comes from. It guides the search and names things; no proof rests on it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The value of an IR node.
+    Node(Value),
+    /// An arithmetic result that equals `exact` unless that overflows.
+    Wrapped { node: Value, exact: Linear },
+    /// The row length of a two-dimensional array.
+    Width(Value),
+    /// The value of a field of an object, or of a static field.
+    Field { object: Option<Value>, field: FieldId },
+    /// How many times a loop has gone round.
+    Iterations,
+    /// A quotient, a product, a choice between call targets, or the like.
+    Auxiliary,
+}
+
+pub struct Block {
+    pub statements: Range<u32>,
+    /// The variables that take their value from the edge by which the block is entered.
+    pub parameters: Vec<Var>,
+    pub edges: Vec<Edge>,
+    /// The immediate dominator; block 0 names itself.
+    pub dominator: BlockId,
+    /// Its interval in a depth-first walk of the dominator tree.
+    pub subtree: Range<u32>,
+}
+
+/// An edge into a block, from the end of another.
+pub struct Edge {
+    pub from: BlockId,
+    /// One for each parameter.
+    pub arguments: Vec<Linear>,
+}
+
+/// A predicate applied to arguments. It says nothing where `unless` holds.
+pub struct Application {
+    pub predicate: Predicate,
+    pub arguments: Vec<Linear>,
+    pub unless: Clause,
+}
+
+pub enum Statement {
+    /// Execution goes on only where the clause holds. Guards come first, the conclusion last.
+    Assume(Clause),
+    /// An `Assume` that only describes a new variable. `usual` says that its guards hold in
+    /// ordinary runs: no overflow, no negative operand. Both are hints to the search.
+    Define { var: Var, clause: Clause, usual: bool },
+    /// The predicate holds here.
+    Rely(Box<Application>),
+    /// The predicate must hold here.
+    Establish(Box<Application>),
+    /// An array access that is not an initialiser. A subroutine may repeat a `bci`.
+    Access(Box<Access>),
+}
+
+pub struct Access {
+    pub node: Value,
+    pub bci: u16,
+    pub index: Linear,
+    pub length: Linear,
+}
+
+/// What may be claimed of an access.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Claim {
+    Unreachable,
+    Lower,
+    Upper,
+    Fails,
+}
+
+impl Access {
+    /// The clause that must hold at the access for the claim to be true. Null is no bounds failure.
+    pub fn goal(&self, claim: Claim) -> Clause {
+        let null = self.length.below(0);
+        match claim {
+            Claim::Unreachable => Clause::new(),
+            Claim::Lower => [null, self.index.at_least(0)].into_iter().collect(),
+            Claim::Upper => [null, self.index.below(&self.length)].into_iter().collect(),
+            Claim::Fails => [self.index.below(0), self.index.at_least(&self.length)].into_iter().collect(),
+        }
+    }
+}
+
+impl System {
+    pub fn block(&self, block: BlockId) -> &Block {
+        &self.blocks[block.0 as usize]
+    }
+
+    pub fn variable(&self, var: Var) -> &Variable {
+        &self.variables[var.0 as usize]
+    }
+
+    pub fn statement(&self, position: Position) -> &Statement {
+        &self.statements[position.0 as usize]
+    }
+
+    pub fn block_of(&self, position: Position) -> BlockId {
+        BlockId(self.blocks.partition_point(|block| block.statements.end <= position.0) as u32)
+    }
+
+    /// Whether every path to `lower` passes `upper`. A block dominates itself.
+    pub fn dominates(&self, upper: BlockId, lower: BlockId) -> bool {
+        self.block(upper).subtree.contains(&self.block(lower).subtree.start)
+    }
+
+    /// Whether an edge enters the block from itself or from a later one.
+    pub fn is_loop_head(&self, block: BlockId) -> bool {
+        self.block(block).edges.iter().any(|edge| edge.from >= block)
+    }
+}

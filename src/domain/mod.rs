@@ -1,0 +1,1 @@
+//! Numeric abstract domains. They only guess invariants; nothing here is trusted.

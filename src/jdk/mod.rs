@@ -1,0 +1,1 @@
+//! What the JDK methods that cannot be overridden guarantee.

@@ -1,0 +1,24 @@
+//! Proves the array accesses of JVM bytecode in bounds. See `docs/architecture.md` for the code map.
+#![allow(dead_code, unused_imports)]
+
+mod certificate;
+#[cfg(feature = "analyser")]
+mod certify;
+mod check;
+mod classfile;
+mod cli;
+mod constraints;
+#[cfg(feature = "analyser")]
+mod domain;
+mod input;
+mod ir;
+mod jdk;
+mod linear;
+mod outcome;
+mod program;
+mod report;
+#[cfg(feature = "analyser")]
+mod solve;
+mod verify;
+
+pub use cli::run;

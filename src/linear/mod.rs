@@ -1,0 +1,5 @@
+//! Linear forms over integer variables.
+
+mod form;
+
+pub use form::{Clause, Linear, Var};

@@ -1,0 +1,39 @@
+//! The vocabulary of whole-program facts. Ids depend on the set of classes, not on their order.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClassId(pub u32);
+
+/// Dense over all methods, class by class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct MethodId(pub u32);
+
+/// Dense over all fields, class by class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FieldId(pub u32);
+
+/// A set of array elements whose writes are all known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RegionId(pub u32);
+
+/// What the user granted, and how far the analysis looks.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Assumptions {
+    pub single_threaded: bool,
+    pub sealed_packages: bool,
+    /// Dotted `CLASS` or `CLASS.METHOD`. Not empty means a closed world.
+    pub entries: Vec<String>,
+    pub intraprocedural: bool,
+}
+
+/// How a field can change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mutability {
+    /// Written only by the initialisers of its class, and no other thread can see it before its
+    /// last write: a static set only in `<clinit>`, or a final field whose constructors do not let
+    /// `this` escape.
+    Frozen,
+    /// Written at most once in each object, by a constructor of its class, on `this`. Another
+    /// thread may read either that value or the default.
+    WriteOnce,
+    Mutable,
+}

@@ -1,0 +1,1 @@
+//! Verdicts, written out in each format.

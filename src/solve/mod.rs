@@ -1,0 +1,1 @@
+//! Finds invariants and proofs.

@@ -1,0 +1,1 @@
+//! The types of stack and locals in a method, or a rejection.
