@@ -1,5 +1,7 @@
 //! The vocabulary of whole-program facts. Ids depend on the set of classes, not on their order.
 
+use crate::classfile::Class;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ClassId(pub u32);
 
@@ -36,4 +38,25 @@ pub enum Mutability {
     /// thread may read either that value or the default.
     WriteOnce,
     Mutable,
+}
+
+/// One class file of the input.
+pub struct Source {
+    pub class: Class,
+    pub path: String,
+    pub hash: [u8; 32],
+    /// False for a class that is read only for the sake of its callers.
+    pub reported: bool,
+}
+
+/// What a call may run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Call<'a> {
+    /// Methods with code that it may run with exactly its arguments. Where it creates a lambda,
+    /// this is the body, whose first parameters are the captured arguments.
+    pub targets: &'a [MethodId],
+    /// Bodies of lambdas that it may run, with other arguments, and whose result is its result.
+    pub lambdas: &'a [MethodId],
+    /// Whether nothing else can run.
+    pub complete: bool,
 }
