@@ -1,4 +1,15 @@
-//! Turns paths, folders and archives into class bytes.
+//! Turns paths, folders and archives into class bytes. See `docs/inputs.md`.
+
+mod archive;
+mod files;
+mod layout;
+mod limits;
+mod manifest;
+mod reader;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
 
 /// One class file.
 pub struct ClassBytes {
@@ -12,4 +23,29 @@ pub struct ClassBytes {
 pub struct Skipped {
     pub path: String,
     pub error: String,
+}
+
+/// All that was found, in an order that depends only on the paths and their contents.
+pub struct Input<T> {
+    pub classes: Vec<T>,
+    pub skipped: Vec<Skipped>,
+    pub warnings: Vec<String>,
+    /// The dotted name of the class that starts the program, from the first path whose manifest has one.
+    pub main_class: Option<String>,
+}
+
+/// Reads every class under `paths`, taking from multi-release jars what Java `release` would (the newest by default).
+///
+/// `convert` runs in parallel as each class is inflated, so the bytes of all classes are never held at once.
+/// Its error, or its panic, skips that class alone.
+pub fn read<T: Send>(
+    paths: &[PathBuf],
+    release: Option<u32>,
+    convert: impl Fn(ClassBytes) -> Result<T, String> + Sync,
+) -> Input<T> {
+    let mut reader = reader::Reader::new(release.unwrap_or(u32::MAX), &convert);
+    for path in paths {
+        reader.read_path(path);
+    }
+    reader.finish()
 }
