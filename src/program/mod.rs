@@ -1,5 +1,6 @@
 //! Facts about all classes together: call targets, who writes which field, what escapes.
 
+mod contents;
 mod model;
 mod table;
 
