@@ -19,6 +19,8 @@ mod program;
 mod report;
 #[cfg(feature = "analyser")]
 mod solve;
+#[cfg(test)]
+mod testing;
 mod verify;
 
 pub use cli::run;

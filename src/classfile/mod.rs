@@ -1,5 +1,17 @@
 //! Class bytes as a small class model. The only module that names the parser crate.
 
+mod code;
+mod descriptor;
 mod model;
+mod opcodes;
+mod read;
+mod screen;
+mod tables;
+mod text;
 
+pub use code::*;
 pub use model::*;
+pub use read::parse;
+
+/// The major version of Java 25. Newer classes are read on trial.
+pub const NEWEST_KNOWN_VERSION: u16 = 69;

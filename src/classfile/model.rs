@@ -1,7 +1,10 @@
 //! The class model. Class names are in internal form: `a/b/Outer$Inner`, or `[I` for an array.
 
+use super::Code;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
+/// Different names in class files are different here; see `text.rs` for unpaired surrogates.
 pub type Name = Arc<str>;
 
 /// The access flags of a class, field or method.
@@ -58,12 +61,17 @@ impl Type {
     pub fn is_reference(self) -> bool {
         self.dimensions > 0 || self.base == Base::Object
     }
+
+    /// How many locals or stack slots a value takes.
+    pub fn slots(self) -> usize {
+        if self.dimensions == 0 && matches!(self.base, Base::Long | Base::Double) { 2 } else { 1 }
+    }
 }
 
 /// A parsed method descriptor. The receiver is not among the parameters.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signature {
-    pub parameters: Box<[Type]>,
+    pub parameters: SmallVec<[Type; 8]>,
     pub result: Option<Type>,
 }
 
@@ -81,7 +89,7 @@ pub struct Class {
     pub nest_members: Vec<Name>,
     /// `Some` for a sealed class.
     pub permitted_subclasses: Option<Vec<Name>>,
-    /// The tables that instructions index, each entry once.
+    /// The tables that instructions and handles index, each entry once.
     pub field_refs: Vec<FieldRef>,
     pub method_refs: Vec<MethodRef>,
     pub class_refs: Vec<Name>,
@@ -110,13 +118,8 @@ pub struct Method {
     pub signature: Signature,
     pub flags: Flags,
     pub code: Option<Code>,
-    /// Whether it has an annotation that is visible at run time, a sign of reflective calls.
+    /// Whether it or a parameter has an annotation that is visible at run time, a sign of reflective calls.
     pub annotated: bool,
-}
-
-pub struct Code {
-    pub max_stack: u16,
-    pub max_locals: u16,
 }
 
 pub struct FieldRef {
@@ -142,7 +145,7 @@ pub enum Dispatch {
     Interface,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Handle {
     /// Indexes `Class::field_refs`.
     Field { field: u16, writes: bool },
@@ -174,7 +177,7 @@ pub struct CallSite {
     pub descriptor: Name,
     pub signature: Signature,
     pub bootstrap: Handle,
-    pub arguments: Vec<Constant>,
+    pub arguments: Arc<[Constant]>,
     /// The body, when the bootstrap method is the JDK's `LambdaMetafactory`.
     pub lambda: Option<Handle>,
 }

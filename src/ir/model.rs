@@ -3,6 +3,8 @@
 use crate::classfile::{Base, Dispatch, Type};
 use std::ops::Range;
 
+pub use crate::classfile::{Binary, Comparison};
+
 /// A node of `Body::nodes`, and the value that it computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(pub u32);
@@ -64,31 +66,6 @@ pub enum Exit {
     },
     Return(Option<Value>),
     Throw(Value),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    Eq,
-    Ne,
-    Lt,
-    Ge,
-    Gt,
-    Le,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Binary {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-    Shl,
-    Shr,
-    Ushr,
-    And,
-    Or,
-    Xor,
 }
 
 /// Fields, methods, classes, constants and call sites index the tables of the method's class.

@@ -1,0 +1,359 @@
+//! Makes class bytes safe for the parser, which recurses on pool cycles and nested attributes,
+//! allocates whatever a switch claims, panics on some text and refuses some valid classes.
+//!
+//! The copy made here has standard UTF-8, only the attributes that we read, and no dynamic constant
+//! among bootstrap arguments. Only the framing is followed; the parser does the reading.
+
+use super::{Type, descriptor, text};
+
+/// The most bytes of names that a class may refer to, each use counted. The parser reads a name
+/// anew at each use, so without a limit a small file could take minutes and gigabytes.
+const MAX_NAME_BYTES: usize = 16 << 20;
+
+const UTF8: u8 = 1;
+const INTEGER: u8 = 3;
+const FLOAT: u8 = 4;
+const LONG: u8 = 5;
+const DOUBLE: u8 = 6;
+const CLASS: u8 = 7;
+const STRING: u8 = 8;
+pub const FIELD: u8 = 9;
+const METHOD: u8 = 10;
+pub const INTERFACE_METHOD: u8 = 11;
+const NAME_AND_TYPE: u8 = 12;
+const HANDLE: u8 = 15;
+const METHOD_TYPE: u8 = 16;
+const DYNAMIC: u8 = 17;
+const CALL_SITE: u8 = 18;
+const MODULE: u8 = 19;
+const PACKAGE: u8 = 20;
+
+pub struct Screened {
+    pub bytes: Vec<u8>,
+    pub pool_tags: Vec<u8>,
+    pub dynamic_arguments: Vec<DynamicArgument>,
+}
+
+/// A bootstrap argument that the copy has replaced by the bootstrap method's own handle.
+pub struct DynamicArgument {
+    pub bootstrap: usize,
+    pub position: usize,
+    pub ty: Type,
+}
+
+pub fn screen(bytes: &[u8], keep_debug_data: bool) -> Result<Screened, String> {
+    let mut screen = Screen {
+        input: bytes,
+        at: 0,
+        output: Vec::with_capacity(bytes.len()),
+        pool: Vec::new(),
+        version: 0,
+        keep_debug_data,
+        name_bytes: 0,
+        dynamic_arguments: Vec::new(),
+    };
+    screen.class()?;
+    let pool_tags = screen.pool.iter().map(|entry| entry.tag).collect();
+    Ok(Screened { bytes: screen.output, pool_tags, dynamic_arguments: screen.dynamic_arguments })
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry<'a> {
+    tag: u8,
+    data: &'a [u8],
+}
+
+#[derive(Clone, Copy)]
+enum Owner {
+    Class,
+    Field { is_static: bool },
+    Method,
+    Code,
+}
+
+struct Screen<'a> {
+    input: &'a [u8],
+    at: usize,
+    output: Vec<u8>,
+    pool: Vec<Entry<'a>>,
+    version: usize,
+    keep_debug_data: bool,
+    name_bytes: usize,
+    dynamic_arguments: Vec<DynamicArgument>,
+}
+
+fn number(bytes: &[u8]) -> usize {
+    bytes.iter().fold(0, |number, &byte| number << 8 | usize::from(byte))
+}
+
+impl<'a> Screen<'a> {
+    fn take(&mut self, count: usize) -> Result<&'a [u8], String> {
+        let bytes = self.input[self.at..].get(..count);
+        let bytes = bytes.ok_or_else(|| format!("truncated at byte {}", self.input.len()))?;
+        self.at += count;
+        Ok(bytes)
+    }
+
+    fn copy(&mut self, count: usize) -> Result<&'a [u8], String> {
+        let bytes = self.take(count)?;
+        self.output.extend_from_slice(bytes);
+        Ok(bytes)
+    }
+
+    fn copy_u16(&mut self) -> Result<usize, String> {
+        self.copy(2).map(number)
+    }
+
+    fn entry(&self, index: &[u8]) -> Entry<'a> {
+        self.pool.get(number(index)).copied().unwrap_or_default()
+    }
+
+    /// Counts a use of the text that a pool entry is or names.
+    fn use_name(&mut self, index: &[u8]) -> Result<(), String> {
+        let entry = self.entry(index);
+        match entry.tag {
+            UTF8 => self.count_name_bytes(entry.data.len()),
+            CLASS | NAME_AND_TYPE => self.use_names_of(entry),
+            _ => Ok(()),
+        }
+    }
+
+    fn count_name_bytes(&mut self, count: usize) -> Result<(), String> {
+        self.name_bytes += count;
+        if self.name_bytes > MAX_NAME_BYTES {
+            return Err(format!("refers to more than {} MB of names", MAX_NAME_BYTES >> 20));
+        }
+        Ok(())
+    }
+
+    fn class(&mut self) -> Result<(), String> {
+        if self.copy(4)? != [0xCA, 0xFE, 0xBA, 0xBE] {
+            return Err("not a class file: it does not start with 0xCAFEBABE".into());
+        }
+        self.version = number(&self.copy(4)?[2..]);
+        self.constant_pool()?;
+        self.check_pool_references()?;
+        self.copy(6)?;
+        self.class_list()?;
+        for is_field in [true, false] {
+            for _ in 0..self.copy_u16()? {
+                let is_static = self.copy_u16()? & usize::from(super::Flags::STATIC.0) != 0;
+                self.copy(4)?.chunks(2).try_for_each(|index| self.use_name(index))?;
+                self.attributes(if is_field { Owner::Field { is_static } } else { Owner::Method })?;
+            }
+        }
+        self.attributes(Owner::Class)?;
+        if self.at < self.input.len() {
+            return Err(format!("extra bytes after the end of the class at byte {}", self.at));
+        }
+        Ok(())
+    }
+
+    fn class_list(&mut self) -> Result<(), String> {
+        let count = self.copy_u16()?;
+        self.copy(2 * count)?.chunks(2).try_for_each(|index| self.use_name(index))
+    }
+
+    fn constant_pool(&mut self) -> Result<(), String> {
+        let count = self.copy_u16()?;
+        self.pool.reserve(count);
+        self.pool.push(Entry::default());
+        let mut copied = self.at;
+        while self.pool.len() < count {
+            let start = self.at;
+            let tag = self.take(1)?[0];
+            let size = match tag {
+                UTF8 => number(self.take(2)?),
+                CLASS | STRING | METHOD_TYPE | MODULE | PACKAGE => 2,
+                HANDLE => 3,
+                INTEGER | FLOAT | FIELD..=NAME_AND_TYPE | DYNAMIC | CALL_SITE => 4,
+                LONG | DOUBLE => 8,
+                _ => return Err(format!("unknown constant pool tag {tag} at byte {start}")),
+            };
+            let data = self.take(size)?;
+            if tag == UTF8 && !text::is_plain(data) {
+                let text = text::decode(data).ok_or_else(|| format!("malformed text at byte {start}"))?;
+                self.output.extend_from_slice(&self.input[copied..=start]);
+                self.output.extend_from_slice(&(text.len() as u16).to_be_bytes());
+                self.output.extend_from_slice(text.as_bytes());
+                copied = self.at;
+            }
+            self.pool.push(Entry { tag, data });
+            if matches!(tag, LONG | DOUBLE) {
+                self.pool.push(Entry::default());
+            }
+        }
+        self.output.extend_from_slice(&self.input[copied..self.at]);
+        Ok(())
+    }
+
+    /// Well-typed references cannot form a cycle or a long chain.
+    fn check_pool_references(&mut self) -> Result<(), String> {
+        for (index, &Entry { tag, data }) in self.pool.iter().enumerate() {
+            let tag_at = |offset: usize| self.entry(&data[offset..offset + 2]).tag;
+            let is_well_typed = match tag {
+                CLASS | STRING | METHOD_TYPE | MODULE | PACKAGE => tag_at(0) == UTF8,
+                FIELD | METHOD | INTERFACE_METHOD => tag_at(0) == CLASS && tag_at(2) == NAME_AND_TYPE,
+                NAME_AND_TYPE => tag_at(0) == UTF8 && tag_at(2) == UTF8,
+                HANDLE => matches!(tag_at(1), FIELD | METHOD | INTERFACE_METHOD),
+                DYNAMIC | CALL_SITE => tag_at(2) == NAME_AND_TYPE,
+                _ => true,
+            };
+            if !is_well_typed {
+                return Err(format!("constant pool entry {index} refers to an entry of the wrong kind"));
+            }
+        }
+        (0..self.pool.len()).try_for_each(|index| self.use_names_of(self.pool[index]))
+    }
+
+    fn use_names_of(&mut self, Entry { tag, data }: Entry<'a>) -> Result<(), String> {
+        match tag {
+            CLASS..=NAME_AND_TYPE | METHOD_TYPE | MODULE | PACKAGE => {
+                data.chunks(2).try_for_each(|index| self.use_name(index))
+            }
+            HANDLE => self.use_names_of(self.entry(&data[1..])),
+            DYNAMIC | CALL_SITE => self.use_name(&data[2..]),
+            _ => Ok(()),
+        }
+    }
+
+    fn attributes(&mut self, owner: Owner) -> Result<(), String> {
+        let count_at = self.output.len();
+        let mut kept = 0u16;
+        for _ in 0..self.copy_u16()? {
+            let header_at = self.output.len();
+            let header = self.copy(6)?;
+            let start = self.at;
+            self.take(number(&header[2..]))?;
+            let end = std::mem::replace(&mut self.at, start);
+            let name = self.entry(&header[..2]);
+            if name.tag != UTF8 {
+                return Err(format!("the attribute at byte {} has no name", start - 6));
+            }
+            if self.attribute(owner, name.data, end)? {
+                let length = (self.output.len() - header_at - 6) as u32;
+                self.output[header_at + 2..header_at + 6].copy_from_slice(&length.to_be_bytes());
+                kept += 1;
+            } else {
+                self.output.truncate(header_at);
+                self.at = end;
+            }
+            if self.at != end {
+                return Err(format!("the attribute at byte {} has the wrong length", start - 6));
+            }
+        }
+        self.output[count_at..count_at + 2].copy_from_slice(&kept.to_be_bytes());
+        Ok(())
+    }
+
+    /// Copies an attribute's body, or returns false to drop it. Like the JVM, this ignores an
+    /// attribute that is out of place or newer than the class.
+    fn attribute(&mut self, owner: Owner, name: &[u8], end: usize) -> Result<bool, String> {
+        let length = end - self.at;
+        match (owner, name) {
+            (Owner::Method, b"Code") => self.code()?,
+            (Owner::Class, b"BootstrapMethods") if self.version >= 51 => self.bootstrap_methods()?,
+            (Owner::Class, b"NestMembers") if self.version >= 55 => self.class_list()?,
+            (Owner::Class, b"PermittedSubclasses") if self.version >= 61 => self.class_list()?,
+            (Owner::Class, b"NestHost") if self.version >= 55 => self.copy(2).and_then(|host| self.use_name(host))?,
+            (Owner::Field { is_static: true }, b"ConstantValue") => {
+                let value = self.copy(2)?;
+                self.use_names_of(self.entry(value))?;
+            }
+            (Owner::Class, b"SourceFile" | b"SourceDebugExtension") | (Owner::Code, b"LineNumberTable")
+                if self.keep_debug_data =>
+            {
+                let body = self.copy(length)?;
+                if name == b"SourceFile" {
+                    self.use_name(body.get(..2).unwrap_or_default())?;
+                }
+            }
+            (Owner::Code, b"LocalVariableTable") if self.keep_debug_data => {
+                let count = self.copy_u16()?;
+                for variable in self.copy(10 * count)?.chunks(10) {
+                    variable[4..8].chunks(2).try_for_each(|index| self.use_name(index))?;
+                }
+            }
+            // Only their presence matters, so they are emptied.
+            (Owner::Field { .. } | Owner::Method, b"RuntimeVisibleAnnotations") => {
+                self.take(length)?;
+                self.output.extend([0, 0]);
+            }
+            (Owner::Method, b"RuntimeVisibleParameterAnnotations") => {
+                self.take(length)?;
+                self.output.push(0);
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn code(&mut self) -> Result<(), String> {
+        let length = number(&self.copy(8)?[4..]);
+        let start = self.at;
+        let code = self.copy(length)?;
+        if !(1..=usize::from(u16::MAX)).contains(&length) {
+            return Err(format!("the code at byte {start} is {length} bytes long"));
+        }
+        let mut bci = 0;
+        while bci < length {
+            let size = instruction_size(code, bci).filter(|size| bci + size <= length);
+            let size = size.ok_or_else(|| format!("the instruction at byte {} leaves its method", start + bci))?;
+            // The parser reads the descriptor of an array class at each instruction that names it.
+            if matches!(code[bci], 0xBD | 0xC0 | 0xC1 | 0xC5) {
+                self.use_name(&code[bci + 1..bci + 3])?;
+            }
+            bci += size;
+        }
+        let handlers = self.copy_u16()?;
+        self.copy(8 * handlers)?;
+        self.attributes(Owner::Code)
+    }
+
+    fn bootstrap_methods(&mut self) -> Result<(), String> {
+        for bootstrap in 0..self.copy_u16()? {
+            let handle = self.copy(2)?;
+            self.use_names_of(self.entry(handle))?;
+            for position in 0..self.copy_u16()? {
+                let mut argument = self.take(2)?;
+                let entry = self.entry(argument);
+                // Each argument takes about as much memory as this much text.
+                self.count_name_bytes(16)?;
+                if entry.tag == DYNAMIC {
+                    let name_and_type = self.entry(&entry.data[2..]);
+                    let ty = descriptor::field_type(self.entry(&name_and_type.data[2..]).data)?;
+                    self.dynamic_arguments.push(DynamicArgument { bootstrap, position, ty });
+                    argument = handle;
+                }
+                self.use_names_of(entry)?;
+                self.output.extend_from_slice(argument);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `None` if a table or a 32-bit jump reaches beyond any method.
+fn instruction_size(code: &[u8], bci: usize) -> Option<usize> {
+    let word = |at: usize| Some(i64::from(i32::from_be_bytes(*code.get(at..)?.first_chunk()?)));
+    let is_near = |at: usize| word(at).is_some_and(|jump| jump.abs() <= i64::from(u16::MAX));
+    Some(match code[bci] {
+        0x10 | 0x12 | 0x15..=0x19 | 0x36..=0x3A | 0xA9 | 0xBC => 2,
+        0x11 | 0x13 | 0x14 | 0x84 | 0x99..=0xA8 | 0xB2..=0xB8 | 0xBB | 0xBD | 0xC0 | 0xC1 | 0xC6 | 0xC7 => 3,
+        0xC4 if code.get(bci + 1) == Some(&0x84) => 6,
+        0xC4 | 0xC5 => 4,
+        0xB9 | 0xBA => 5,
+        0xC8 | 0xC9 => is_near(bci + 1).then_some(5)?,
+        opcode @ (0xAA | 0xAB) => {
+            let default = (bci + 4) & !3;
+            let (count, stride, header) = match opcode {
+                0xAA => (word(default + 8)? - word(default + 4)? + 1, 4, 12),
+                _ => (word(default + 4)?, 8, 8),
+            };
+            let count = usize::from(u16::try_from(count).ok()?);
+            let is_contained = is_near(default) && (0..count).all(|case| is_near(default + 12 + case * stride));
+            is_contained.then_some(default + header + count * stride - bci)?
+        }
+        _ => 1,
+    })
+}

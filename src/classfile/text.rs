@@ -1,0 +1,64 @@
+//! Modified UTF-8 as Rust strings. Java text may hold unpaired surrogates, which a `str` cannot, so
+//! each becomes one of the last 2,048 code points. Those code points themselves are kept as two
+//! such stand-ins, which makes the mapping one to one.
+
+const FIRST_STAND_IN: u32 = 0x10_F800;
+const FIRST_SURROGATE: u32 = 0xD800;
+
+/// Whether the bytes mean the same in modified and in standard UTF-8.
+pub fn is_plain(bytes: &[u8]) -> bool {
+    let ascii = bytes.iter().fold(true, |ascii, &byte| ascii & (byte as i8 > 0));
+    ascii || (bytes.iter().all(|&byte| byte != 0 && byte < 0xF0) && str::from_utf8(bytes).is_ok())
+}
+
+/// The text in at most 65,535 bytes, or `None` if it is malformed.
+pub fn decode(bytes: &[u8]) -> Option<String> {
+    let units = utf16_units(bytes)?;
+    let text = from_units(&units, |unit| char::from_u32(u32::from(unit) - FIRST_SURROGATE + FIRST_STAND_IN));
+    // Stand-ins take a byte more. No name may hold a dot, so only a string constant can lose text.
+    text.filter(|text| text.len() <= usize::from(u16::MAX)).or_else(|| from_units(&units, |_| Some('.')))
+}
+
+/// What `String.length` gives for decoded text.
+pub fn java_length(text: &str) -> u32 {
+    text.chars().map(|c| if (0x1_0000..FIRST_STAND_IN).contains(&u32::from(c)) { 2 } else { 1 }).sum()
+}
+
+fn from_units(units: &[u16], stand_in: impl Fn(u16) -> Option<char>) -> Option<String> {
+    let mut text = String::with_capacity(units.len());
+    for decoded in char::decode_utf16(units.iter().copied()) {
+        match decoded {
+            Ok(c) if u32::from(c) < FIRST_STAND_IN => text.push(c),
+            Ok(c) => {
+                for &mut unit in c.encode_utf16(&mut [0; 2]) {
+                    text.push(stand_in(unit)?);
+                }
+            }
+            Err(error) => text.push(stand_in(error.unpaired_surrogate())?),
+        }
+    }
+    Some(text)
+}
+
+fn utf16_units(mut bytes: &[u8]) -> Option<Vec<u16>> {
+    let low = |byte: u8| u16::from(byte & 0x3F);
+    let mut units = Vec::with_capacity(bytes.len());
+    loop {
+        let (unit, least, rest) = match *bytes {
+            [] => return Some(units),
+            [a @ 0x01..=0x7F, ref rest @ ..] => (a.into(), 0, rest),
+            [0xC0, 0x80, ref rest @ ..] => (0, 0, rest),
+            [a @ 0xC0..=0xDF, b @ 0x80..=0xBF, ref rest @ ..] => (low(a) << 6 | low(b), 0x80, rest),
+            [a @ 0xE0..=0xEF, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ref rest @ ..] => {
+                (u16::from(a & 0x0F) << 12 | low(b) << 6 | low(c), 0x800, rest)
+            }
+            _ => return None,
+        };
+        // A second spelling of a character would be a second name to the JVM.
+        if unit < least {
+            return None;
+        }
+        units.push(unit);
+        bytes = rest;
+    }
+}
