@@ -2,6 +2,7 @@
 
 use super::Code;
 use smallvec::SmallVec;
+use std::fmt;
 use std::sync::Arc;
 
 /// Different names in class files are different here; see `text.rs` for unpaired surrogates.
@@ -65,6 +66,23 @@ impl Type {
     /// How many locals or stack slots a value takes.
     pub fn slots(self) -> usize {
         if self.dimensions == 0 && matches!(self.base, Base::Long | Base::Double) { 2 } else { 1 }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self.base {
+            Base::Boolean => "boolean",
+            Base::Byte => "byte",
+            Base::Char => "char",
+            Base::Short => "short",
+            Base::Int => "int",
+            Base::Long => "long",
+            Base::Float => "float",
+            Base::Double => "double",
+            Base::Object => "Object",
+        })?;
+        (0..self.dimensions).try_for_each(|_| formatter.write_str("[]"))
     }
 }
 
@@ -169,6 +187,19 @@ pub enum Constant {
     Handle(Handle),
     /// Computed by a bootstrap method, so loading it may run any code.
     Dynamic(Type),
+}
+
+impl Constant {
+    pub fn ty(&self) -> Type {
+        match self {
+            Constant::Int(_) => Type::of(Base::Int),
+            Constant::Long(_) => Type::of(Base::Long),
+            Constant::Float(_) => Type::of(Base::Float),
+            Constant::Double(_) => Type::of(Base::Double),
+            Constant::Dynamic(ty) => *ty,
+            _ => Type::of(Base::Object),
+        }
+    }
 }
 
 /// An `invokedynamic` site.

@@ -1,5 +1,6 @@
 //! The IR. A value never changes, so a store to a local cannot make an expression stale.
 
+use super::spelling::Spelling;
 use crate::classfile::{Base, Dispatch, Type};
 use std::ops::Range;
 
@@ -17,6 +18,19 @@ pub struct Body {
     /// In reverse postorder. Block 0 has no predecessor and opens with every parameter, in order.
     pub blocks: Vec<Block>,
     pub nodes: Vec<Node>,
+    /// By rising head, so a loop comes before those inside it.
+    pub loops: Vec<Loop>,
+    /// For each block, the preorder numbers of its subtree in the dominator tree.
+    pub(super) dominated: Vec<Range<u32>>,
+    pub(super) spelling: Spelling,
+}
+
+/// The cycles through a block that use no earlier block. Its head dominates them unless the code is
+/// irreducible. A handler that covers itself heads a loop, too.
+pub struct Loop {
+    pub head: BlockId,
+    /// Sorted, so the head is first. Those of inner loops are included.
+    pub blocks: Vec<BlockId>,
 }
 
 pub struct Block {
@@ -74,14 +88,14 @@ pub enum Op {
     Parameter(u16),
     /// Never trivial: at least two inputs differ from each other and from the phi.
     Phi(Box<[Value]>),
-    /// Stands where a trivial phi was; nothing refers to it.
+    /// Stands where a trivial or unused phi was; nothing refers to it.
     Removed,
     /// The exception that a handler caught.
     Caught,
     Int(i32),
     Long(i64),
     Null,
-    /// A constant that is neither an int nor a long.
+    /// A constant that is no literal number. A dynamic one may have any type.
     Constant(u16),
     Floating(f64),
     /// In the node's type, which may be floating. `iinc` is an `Add`.
