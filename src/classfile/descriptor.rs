@@ -6,25 +6,31 @@ use smallvec::SmallVec;
 
 const MAX_PARAMETERS: usize = 255;
 
+impl Base {
+    pub fn of_letter(letter: u8) -> Option<Base> {
+        Some(match letter {
+            b'Z' => Base::Boolean,
+            b'B' => Base::Byte,
+            b'C' => Base::Char,
+            b'S' => Base::Short,
+            b'I' => Base::Int,
+            b'J' => Base::Long,
+            b'F' => Base::Float,
+            b'D' => Base::Double,
+            b'L' => Base::Object,
+            _ => return None,
+        })
+    }
+}
+
 /// The type that `descriptor` starts with, and the rest.
 fn split_type(descriptor: &[u8]) -> Option<(Type, &[u8])> {
     let dimensions = descriptor.iter().position(|&byte| byte != b'[')?;
     let mut rest = &descriptor[dimensions + 1..];
-    let base = match descriptor[dimensions] {
-        b'Z' => Base::Boolean,
-        b'B' => Base::Byte,
-        b'C' => Base::Char,
-        b'S' => Base::Short,
-        b'I' => Base::Int,
-        b'J' => Base::Long,
-        b'F' => Base::Float,
-        b'D' => Base::Double,
-        b'L' => {
-            rest = &rest[rest.iter().position(|&byte| byte == b';')? + 1..];
-            Base::Object
-        }
-        _ => return None,
-    };
+    let base = Base::of_letter(descriptor[dimensions])?;
+    if base == Base::Object {
+        rest = &rest[rest.iter().position(|&byte| byte == b';')? + 1..];
+    }
     Some((Type { base, dimensions: dimensions.try_into().ok()? }, rest))
 }
 

@@ -140,6 +140,7 @@ impl Lifter<'_> {
             }
             Leave::Instruction => self.exit(self.code.instructions[usize::from(block.end) - 1], successors),
         };
+        self.body.spelling.last_instructions.push(block.instructions().next_back().map(|last| last as u16));
         let lifted = &mut self.body.blocks[index];
         lifted.nodes = first_node..self.body.nodes.len() as u32;
         lifted.exit = exit;
