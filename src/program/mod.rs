@@ -1,107 +1,216 @@
 //! Facts about all classes together: call targets, who writes which field, what escapes.
+//! Each holds in every execution that the assumptions allow; see `docs/calls-and-fields.md`.
 
+mod boundary;
+mod build;
+mod calls;
+mod closed_world;
 mod contents;
+mod control;
+mod digest;
+mod effects;
+mod escape;
+mod fields;
+mod flow;
+mod footprint;
+mod graph;
+mod hierarchy;
+mod lattice;
+mod lifecycle;
+mod listing;
+mod members;
 mod model;
+mod platform;
+mod signs;
 mod table;
 
+pub use effects::Effects;
 pub use model::*;
 
-use crate::classfile::Base;
-use crate::ir::Value;
+use crate::classfile::MethodRef;
+use crate::ir::{Body, Rejection, Value};
+use crate::jdk::Spec;
+use digest::{Access, Action, ClassDigest, Digest, Reference, Site};
+use effects::Part;
+use fields::Exposure;
+use graph::Lists;
+use members::FieldLink;
 use std::ops::Deref;
-use table::Table;
 
+/// `build.rs` fills the fields in this order, each from those before it.
+#[derive(Default)]
 pub struct Program {
-    table: Table,
+    hierarchy: hierarchy::Hierarchy,
     assumptions: Assumptions,
+    class_digests: Vec<ClassDigest>,
+    digests: Vec<Digest>,
+    is_deserialised: Vec<bool>,
+    is_closed_world: bool,
+    breach: Option<String>,
+    boundary: boundary::Boundary,
+    exposures: Vec<Exposure>,
+    calls: calls::Calls,
+    graph: calls::CallGraph,
+    writers: Lists<MethodId>,
+    ordinal_limits: Vec<Option<u32>>,
+    escapes: escape::Escapes,
+    mutabilities: Vec<Mutability>,
+    effects: effects::AllEffects,
+    footprints: Vec<Box<[footprint::Slot]>>,
 }
 
 /// Classes, methods and fields are looked up on the program itself.
 impl Deref for Program {
-    type Target = Table;
+    type Target = table::Table;
 
-    fn deref(&self) -> &Table {
-        &self.table
-    }
-}
-
-pub struct Effects;
-
-impl Effects {
-    pub fn is_empty(&self) -> bool {
-        false
-    }
-    pub fn runs_unknown_code(&self) -> bool {
-        true
-    }
-    pub fn may_write_field(&self, _: FieldId) -> bool {
-        true
-    }
-    pub fn may_write_elements(&self, _: Base) -> bool {
-        true
-    }
-    pub fn may_read_statics_of(&self, _: ClassId) -> bool {
-        true
+    fn deref(&self) -> &table::Table {
+        &self.hierarchy
     }
 }
 
 impl Program {
-    pub fn build(sources: Vec<Source>, _unreadable: bool, assumptions: Assumptions) -> Result<Program, String> {
-        let table = Table::new(sources);
-        Ok(Program { table, assumptions })
-    }
     pub fn assumptions(&self) -> &Assumptions {
         &self.assumptions
     }
-    pub fn resolve_field(&self, _: ClassId, _field_ref: u16) -> Option<FieldId> {
-        None
+
+    /// Why the world is taken to be open although entries were given.
+    pub fn closed_world_breach(&self) -> Option<&str> {
+        self.breach.as_deref()
     }
-    pub fn call(&self, _: MethodId, _: Value) -> Call<'_> {
-        Call::default()
+
+    /// Lifts the method afresh.
+    pub fn lift(&self, method: MethodId) -> Result<Body, Rejection> {
+        digest::lift(&self.hierarchy, method)
     }
-    pub fn callers(&self, _: MethodId) -> Option<&[MethodId]> {
-        None
+
+    pub fn rejection(&self, method: MethodId) -> Option<&Rejection> {
+        self.digest(method).rejection.as_deref()
     }
-    pub fn is_reachable(&self, _: MethodId) -> bool {
-        true
+
+    /// `None` if unknown code may declare the field.
+    pub fn resolve_field(&self, class: ClassId, field_ref: u16) -> Option<FieldId> {
+        if let FieldLink::Known(field) = self.class_digest(class).fields[field_ref as usize] {
+            Some(field)
+        } else {
+            None
+        }
     }
-    pub fn may_alias(&self, _: MethodId, _: Value, _: Value) -> bool {
-        true
+
+    /// What an `Invoke` may run, or the body of the lambda that an `InvokeDynamic` creates.
+    pub fn call(&self, method: MethodId, node: Value) -> Call<'_> {
+        self.digest(method).site_index(node).map(|site| self.calls.at(method, site).as_call()).unwrap_or_default()
     }
-    pub fn effects(&self, _: MethodId, _: Value) -> &Effects {
-        &Effects
+
+    /// What is known of the JDK method that an `Invoke` runs, even if it is named through a subclass.
+    pub fn jdk_spec(&self, method: MethodId, node: Value) -> Option<&'static Spec> {
+        let site = &self.digest(method).sites[self.digest(method).site_index(node)?];
+        digest::jdk_spec(&self.hierarchy, self.named_at(method, site)?, self.reference_at(method, site)?)
     }
-    pub fn method_effects(&self, _: MethodId) -> &Effects {
-        &Effects
+
+    /// The methods that hold every call and lambda that can start it; `None` if it is open.
+    pub fn callers(&self, method: MethodId) -> Option<&[MethodId]> {
+        self.graph.openings[method.0 as usize].is_none().then(|| self.graph.callers.get(method.0))
     }
-    pub fn field_writers(&self, _: FieldId) -> Option<&[MethodId]> {
-        None
+
+    /// False only in a closed world.
+    pub fn is_reachable(&self, method: MethodId) -> bool {
+        self.graph.is_reachable[method.0 as usize]
     }
-    pub fn mutability(&self, _: FieldId) -> Mutability {
-        Mutability::Mutable
+
+    /// Whether two references may be the same object. Null is no object.
+    pub fn may_alias(&self, method: MethodId, a: Value, b: Value) -> bool {
+        a == b || flow::may_alias(self, method, a, b)
     }
-    pub fn footprint(&self, _: MethodId) -> &[(Option<u16>, FieldId)] {
-        &[]
+
+    /// The effects of the code that a node runs: a call, or the initialisation of a class. What a
+    /// constructor writes to its own object counts only at `this(...)` and `super(...)`.
+    pub fn effects(&self, method: MethodId, node: Value) -> &Effects {
+        self.effects.at(method, self.digest(method).site_index(node), Part::Whole)
     }
-    pub fn is_confined(&self, _: MethodId) -> bool {
-        false
+
+    /// The same, given that the node then completes without an exception.
+    pub fn effects_on_return(&self, method: MethodId, node: Value) -> &Effects {
+        self.effects.at(method, self.digest(method).site_index(node), Part::Returning)
     }
-    pub fn super_call_publishes(&self, _: MethodId, _: Value) -> bool {
-        true
+
+    pub fn method_effects(&self, method: MethodId) -> &Effects {
+        self.effects.of_method(method)
     }
-    pub fn may_be_finalised(&self, _: ClassId) -> bool {
-        true
+
+    /// The methods that hold every write of the field; `None` if it is open.
+    pub fn field_writers(&self, field: FieldId) -> Option<&[MethodId]> {
+        (self.exposures[field.0 as usize] == Exposure::Closed).then(|| self.writers.get(field.0))
     }
-    pub fn may_be_deserialised(&self, _: ClassId) -> bool {
-        true
+
+    pub fn mutability(&self, field: FieldId) -> Mutability {
+        self.mutabilities[field.0 as usize]
     }
-    pub fn statics_seen_before_init(&self, _: ClassId) -> bool {
-        true
+
+    /// The fields of its parameters, and with `None` the static ones, that its summary speaks of.
+    pub fn footprint(&self, method: MethodId) -> &[(Option<u16>, FieldId)] {
+        &self.footprints[method.0 as usize]
     }
-    pub fn ordinal_limit(&self, _class_name: &str) -> Option<u32> {
-        None
+
+    /// Whether, throughout every run, the receiver is in no heap location and no other parameter,
+    /// so that no other thread can reach it.
+    pub fn is_confined(&self, method: MethodId) -> bool {
+        self.escapes.is_confined[method.0 as usize]
     }
-    pub fn calls_listing(&self, _: MethodId) -> String {
-        String::new()
+
+    /// Whether `this(...)` or `super(...)` may hand `this` to code other than those constructors.
+    pub fn super_call_publishes(&self, constructor: MethodId, node: Value) -> bool {
+        let digest = self.digest(constructor);
+        digest.site_index(node).is_none_or(|site| {
+            self.escapes.chain_call_publishes(self, constructor, &digest.sites[site], self.call(constructor, node))
+        })
+    }
+
+    fn digest(&self, method: MethodId) -> &Digest {
+        &self.digests[method.0 as usize]
+    }
+
+    fn class_digest(&self, class: ClassId) -> &ClassDigest {
+        &self.class_digests[class.0 as usize]
+    }
+
+    fn has_body(&self, method: MethodId) -> bool {
+        self.method(method).code.is_some() && self.rejection(method).is_none()
+    }
+
+    fn reachable_methods(&self) -> impl Iterator<Item = MethodId> {
+        self.methods().filter(|&method| self.is_reachable(method))
+    }
+
+    fn calls_in(&self, method: MethodId) -> impl Iterator<Item = (&Site, Call<'_>)> {
+        self.digest(method)
+            .sites
+            .iter()
+            .enumerate()
+            .map(move |(index, site)| (site, self.calls.at(method, index).as_call()))
+    }
+
+    fn accesses_in(&self, method: MethodId) -> impl Iterator<Item = (FieldId, &Access)> {
+        let owner = self.owner(method);
+        self.digest(method)
+            .accesses
+            .iter()
+            .filter_map(move |access| Some((self.resolve_field(owner, access.field)?, access)))
+    }
+
+    fn reference_at(&self, method: MethodId, site: &Site) -> Option<Reference> {
+        let Action::Invoke(index) = site.action else { return None };
+        Some(self.class_digest(self.owner(method)).references[index as usize])
+    }
+
+    fn named_at(&self, method: MethodId, site: &Site) -> Option<&MethodRef> {
+        Some(&self.class(self.owner(method)).method_refs[self.reference_at(method, site)?.method as usize])
+    }
+
+    /// Whether the site is `this(...)` or `super(...)`: a constructor's call on no object of its own making.
+    fn is_chain_call(&self, method: MethodId, site: &Site) -> bool {
+        let digest = self.digest(method);
+        self.is_constructor(method)
+            && self.named_at(method, site).is_some_and(|named| &*named.name == "<init>")
+            && !digest.arguments(site).first().is_some_and(|&receiver| digest.is_fresh(receiver))
     }
 }

@@ -1,9 +1,10 @@
 //! The classes of the input in a canonical order, and dense ids for their members.
 
 use super::{ClassId, FieldId, MethodId, Source};
-use crate::classfile::{Class, Field, Method, Name};
+use crate::classfile::{Class, Field, Flags, Method, Name};
 use rustc_hash::FxHashMap;
 
+#[derive(Default)]
 pub struct Table {
     sources: Vec<Source>,
     /// `None` for a name that is defined twice.
@@ -13,6 +14,7 @@ pub struct Table {
     first_field: Vec<u32>,
     method_owners: Vec<ClassId>,
     field_owners: Vec<ClassId>,
+    class_initialisers: Vec<Option<MethodId>>,
 }
 
 impl Table {
@@ -25,14 +27,17 @@ impl Table {
         let mut by_name = FxHashMap::default();
         let (mut first_method, mut first_field) = (vec![0], vec![0]);
         let (mut method_owners, mut field_owners) = (Vec::new(), Vec::new());
+        let mut class_initialisers = Vec::new();
         for (id, Source { class, .. }) in (0..).map(ClassId).zip(&sources) {
             by_name.entry(class.name.clone()).and_modify(|twice| *twice = None).or_insert(Some(id));
+            let initialiser = class.methods.iter().position(|it| &*it.name == "<clinit>" && &*it.descriptor == "()V");
+            class_initialisers.push(initialiser.map(|index| MethodId((method_owners.len() + index) as u32)));
             method_owners.extend(class.methods.iter().map(|_| id));
             field_owners.extend(class.fields.iter().map(|_| id));
             first_method.push(method_owners.len() as u32);
             first_field.push(field_owners.len() as u32);
         }
-        Table { sources, by_name, first_method, first_field, method_owners, field_owners }
+        Table { sources, by_name, first_method, first_field, method_owners, field_owners, class_initialisers }
     }
 
     pub fn class_count(&self) -> usize {
@@ -99,6 +104,14 @@ impl Table {
     }
 
     pub fn class_initialiser(&self, class: ClassId) -> Option<MethodId> {
-        self.methods_of(class).find(|&method| &*self.method(method).name == "<clinit>")
+        self.class_initialisers[class.0 as usize]
+    }
+
+    pub fn is_constructor(&self, method: MethodId) -> bool {
+        &*self.method(method).name == "<init>"
+    }
+
+    pub fn is_static(&self, method: MethodId) -> bool {
+        self.method(method).flags.has(Flags::STATIC)
     }
 }

@@ -1,0 +1,91 @@
+//! The order in which the facts are found.
+
+use super::boundary::Boundary;
+use super::calls::{self, CallGraph, Calls};
+use super::effects::AllEffects;
+use super::escape::Escapes;
+use super::hierarchy::Hierarchy;
+use super::signs::{Opening, Signs};
+use super::{Assumptions, ClassId, MethodId, Program, Source};
+use super::{closed_world, digest, fields, flow, footprint, lifecycle};
+use rayon::prelude::*;
+
+/// A second round resolves the calls on results of the calls that the first one resolved.
+const FLOW_ROUNDS: usize = 2;
+
+impl Program {
+    /// `unreadable` says that some input could not be read, and so is unknown code. Fails if an entry
+    /// matches nothing.
+    pub fn build(sources: Vec<Source>, unreadable: bool, assumptions: Assumptions) -> Result<Program, String> {
+        let mut program = Program { hierarchy: Hierarchy::new(sources), assumptions, ..Program::default() };
+        let entries = closed_world::find_entries(&program)?;
+        let classes: Vec<ClassId> = program.classes().collect();
+        let digests: Vec<Vec<_>>;
+        (program.class_digests, digests) =
+            classes.par_iter().map(|&class| digest::digest_class(&program.hierarchy, class)).unzip();
+        program.digests.reserve_exact(program.method_count());
+        program.digests.extend(digests.into_iter().flatten());
+        program.is_deserialised = lifecycle::deserialised_classes(&program);
+        let signs = Signs::new(&program);
+        let roots = program.draw_boundary(&signs, &entries, unreadable);
+        program.exposures = fields::exposures(&program, &signs);
+        program.link(&roots);
+        program.follow_class_flow();
+        program.link(&roots);
+        program.ordinal_limits = classes.iter().map(|&class| lifecycle::ordinal_limit(&program, class)).collect();
+        if program.assumptions.intraprocedural {
+            program.calls.forget_targets();
+            let all: Vec<_> = program.reachable_methods().map(|method| (method, Opening::Intraprocedural)).collect();
+            program.link(&all);
+        }
+        program.escapes = Escapes::new(&program);
+        program.mutabilities = fields::mutabilities(&program);
+        (program.effects, program.footprints) =
+            rayon::join(|| AllEffects::new(&program), || footprint::footprints(&program));
+        Ok(program)
+    }
+
+    /// Settles what outside code can reach and what each call may run. Returns the open methods.
+    fn draw_boundary(
+        &mut self,
+        signs: &Signs,
+        entries: &[(ClassId, MethodId)],
+        unreadable: bool,
+    ) -> Vec<(MethodId, Opening)> {
+        if !entries.is_empty() {
+            self.boundary = Boundary::new(&self.hierarchy, &self.assumptions, true, unreadable);
+            let explored = match unreadable {
+                true => Err("some input is unreadable".to_owned()),
+                false => closed_world::explore(self, signs, entries),
+            };
+            match explored {
+                Ok(world) => {
+                    self.is_closed_world = true;
+                    self.calls = Calls::new(self, Some(&world.is_instantiated));
+                    return world.roots;
+                }
+                Err(breach) => self.breach = Some(breach),
+            }
+        }
+        self.boundary = Boundary::new(&self.hierarchy, &self.assumptions, false, unreadable);
+        let (calls, mut roots) = rayon::join(|| Calls::new(self, None), || calls::open_world_roots(self, signs));
+        self.calls = calls;
+        roots.extend(entries.iter().map(|&(_, method)| (method, Opening::Entry)));
+        roots
+    }
+
+    fn link(&mut self, roots: &[(MethodId, Opening)]) {
+        self.graph = CallGraph::new(self, roots);
+        self.writers = fields::writers(self);
+    }
+
+    fn follow_class_flow(&mut self) {
+        let mut methods: Vec<MethodId> = self.reachable_methods().collect();
+        for _ in 0..FLOW_ROUNDS {
+            let refined = flow::refine(self, &methods);
+            methods = refined.iter().map(|&(method, ..)| method).collect();
+            methods.dedup();
+            refined.into_iter().for_each(|(method, site, callee)| self.calls.replace(method, site, callee));
+        }
+    }
+}

@@ -1,0 +1,499 @@
+//! What the whole-program analyses need of each method, so that its IR can be dropped at once.
+
+use super::control::Control;
+use super::hierarchy::Hierarchy;
+use super::members::{FieldLink, Link, Resolved};
+use super::platform;
+use super::{ClassId, FieldId, MethodId};
+use crate::classfile::{Base, Class, Constant, Dispatch, Flags, Handle, MethodRef, Type};
+use crate::ir::{self, BlockId, Body, Exit, Op, Rejection, Value};
+use crate::jdk::{self, Spec};
+use smallvec::SmallVec;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Where the value of a node comes from. Only references and ints that are passed on are followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Any,
+    Null,
+    Int(i32),
+    Parameter(u16),
+    /// A `new` of this entry of `Class::class_refs`.
+    Object(u16),
+    Array,
+    /// Made by this entry of `Class::call_sites`.
+    Lambda(u16),
+    /// Read through this entry of `Class::field_refs`.
+    Field(u16),
+    /// Returned by the call at this node.
+    Returned,
+    /// A cast of this value, which is no cast itself.
+    Same(Value),
+    /// A phi, whose inputs are in `Digest::operands`.
+    Merge {
+        start: u32,
+        length: u16,
+    },
+}
+
+/// A set of kinds of array element.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Elements(u16);
+
+impl Elements {
+    pub const ALL: Elements = Elements(u16::MAX);
+
+    /// Byte and boolean arrays share their instructions.
+    pub fn of(base: Base) -> Elements {
+        Elements(1 << (if base == Base::Boolean { Base::Byte } else { base }) as u16)
+    }
+
+    fn held_by(ty: Option<Type>) -> Elements {
+        match ty {
+            Some(Type { base, dimensions: 1 }) => Elements::of(base),
+            Some(Type { dimensions: 2.., .. }) => Elements::of(Base::Object),
+            _ => Elements::ALL,
+        }
+    }
+
+    pub fn add(&mut self, other: Elements) {
+        self.0 |= other.0;
+    }
+
+    pub fn has(self, base: Base) -> bool {
+        self.0 & Elements::of(base).0 != 0
+    }
+}
+
+/// A method reference of a class together with the way that it is invoked.
+#[derive(Clone, Copy)]
+pub struct Reference {
+    pub method: u16,
+    pub dispatch: Dispatch,
+    pub link: Link,
+}
+
+/// What a node does that may run other code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// Indexes `ClassDigest::references`.
+    Invoke(u32),
+    /// Creates a lambda whose body is this method of the same class.
+    Capture(MethodId),
+    /// Nothing but initialising a class.
+    Touch,
+    /// A bootstrap method decides.
+    Dynamic,
+}
+
+/// The class that a node may be the first to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Touched {
+    None,
+    Class(ClassId),
+    Missing,
+}
+
+pub struct Site {
+    pub value: Value,
+    pub bci: u16,
+    pub action: Action,
+    pub touched: Touched,
+    /// For a call to the JDK that runs no other code and writes no field: the elements it writes.
+    pub modelled: Option<Elements>,
+    /// Whether the method can still return normally from here.
+    pub precedes_return: bool,
+    arguments: (u32, u16),
+}
+
+pub struct Access {
+    /// Indexes `Class::field_refs`.
+    pub field: u16,
+    pub object: Option<Value>,
+    pub written: Option<Value>,
+    pub precedes_return: bool,
+}
+
+/// Values in it are never casts.
+#[derive(Default)]
+pub struct Digest {
+    origins: Box<[Origin]>,
+    operands: Vec<Value>,
+    /// Sorted by value.
+    pub sites: Vec<Site>,
+    pub accesses: Vec<Access>,
+    pub results: SmallVec<[Value; 4]>,
+    /// The reference parameters that it stores, returns, throws, captures or merges with others.
+    pub leaked: SmallVec<[u16; 8]>,
+    /// What it or a modelled call writes in arrays that it did not allocate.
+    pub written: Elements,
+    pub has_handlers: bool,
+    /// For a constructor, the fields that one run may write more than once.
+    pub rewritten: Vec<FieldId>,
+    pub rejection: Option<Box<Rejection>>,
+}
+
+impl Digest {
+    pub fn origin(&self, value: Value) -> Origin {
+        self.origins.get(value.0 as usize).copied().unwrap_or(Origin::Any)
+    }
+
+    pub fn origins(&self) -> &[Origin] {
+        &self.origins
+    }
+
+    pub fn operands(&self, start: u32, length: u16) -> &[Value] {
+        &self.operands[start as usize..][..length as usize]
+    }
+
+    pub fn arguments(&self, site: &Site) -> &[Value] {
+        self.operands(site.arguments.0, site.arguments.1)
+    }
+
+    pub fn site_index(&self, value: Value) -> Option<usize> {
+        self.sites.binary_search_by_key(&value, |site| site.value).ok()
+    }
+
+    /// In an instance method, whether this is the receiver.
+    pub fn is_this(&self, value: Value) -> bool {
+        self.origin(value) == Origin::Parameter(0)
+    }
+
+    /// Whether the value comes straight from a `new`.
+    pub fn is_fresh(&self, value: Value) -> bool {
+        matches!(self.origin(value), Origin::Object(_))
+    }
+
+    fn uncast(&self, value: Value) -> Value {
+        if let Origin::Same(original) = self.origin(value) { original } else { value }
+    }
+}
+
+#[derive(Default)]
+pub struct ClassDigest {
+    /// One for each of `Class::field_refs`.
+    pub fields: Vec<FieldLink>,
+    pub references: Vec<Reference>,
+    /// For each of `Class::call_sites`, the method of the class that it makes a lambda of.
+    pub lambda_bodies: Vec<Option<MethodId>>,
+    /// The references that may be invoked from anywhere, since a method handle names them.
+    pub handles: Vec<u32>,
+    /// The entries of `Class::field_refs` that may be written from anywhere.
+    pub written_by_handle: Vec<u16>,
+    /// If so, everything that the class names counts as named by a handle.
+    pub has_rejected_method: bool,
+}
+
+/// Lifts a method. A panic costs only that method.
+pub fn lift(hierarchy: &Hierarchy, method: MethodId) -> Result<Body, Rejection> {
+    let lift = || ir::lift(hierarchy.class(hierarchy.owner(method)), hierarchy.method(method));
+    catch_unwind(AssertUnwindSafe(lift))
+        .unwrap_or_else(|_| Err(Rejection { bci: 0, cause: "internal error".to_owned(), too_large: false }))
+}
+
+pub fn digest_class(hierarchy: &Hierarchy, id: ClassId) -> (ClassDigest, Vec<Digest>) {
+    let class = hierarchy.class(id);
+    let fields = class.field_refs.iter().map(|field| hierarchy.link_field(field)).collect();
+    let digest = ClassDigest { fields, ..ClassDigest::default() };
+    let mut digester = Digester { hierarchy, id, class, digest, slots: vec![[None; 4]; class.method_refs.len()] };
+    digester.digest.lambda_bodies = (0..class.call_sites.len()).map(|site| digester.lambda_body(site)).collect();
+    let methods = hierarchy.methods_of(id).map(|method| digester.method(method)).collect();
+    digester.list_handles();
+    (digester.digest, methods)
+}
+
+struct Digester<'a> {
+    hierarchy: &'a Hierarchy,
+    id: ClassId,
+    class: &'a Class,
+    digest: ClassDigest,
+    /// The index in `references` of each method reference, by dispatch.
+    slots: Vec<[Option<u32>; 4]>,
+}
+
+impl Digester<'_> {
+    fn reference(&mut self, method: u16, dispatch: Dispatch) -> u32 {
+        *self.slots[method as usize][dispatch as usize].get_or_insert_with(|| {
+            let link = self.hierarchy.link_method(self.id, &self.class.method_refs[method as usize], dispatch);
+            self.digest.references.push(Reference { method, dispatch, link });
+            self.digest.references.len() as u32 - 1
+        })
+    }
+
+    /// The method of this class that a call site runs with its captured arguments first.
+    fn lambda_body(&mut self, site: usize) -> Option<MethodId> {
+        let Handle::Method { method, dispatch } = self.class.call_sites[site].lambda? else { return None };
+        let reference = self.reference(method, dispatch);
+        let Link::Exact(body) = self.digest.references[reference as usize].link else { return None };
+        (self.hierarchy.owner(body) == self.id && !self.hierarchy.method(body).name.starts_with('<')).then_some(body)
+    }
+
+    /// A rejected method counts as a handle to everything that its class names.
+    fn list_handles(&mut self) {
+        let mut handles = self.class.handles.clone();
+        for (site, body) in self.class.call_sites.iter().zip(&self.digest.lambda_bodies) {
+            handles.extend(site.lambda.filter(|_| body.is_none()));
+        }
+        if self.digest.has_rejected_method {
+            handles.extend(
+                (0..self.class.field_refs.len()).map(|field| Handle::Field { field: field as u16, writes: true }),
+            );
+            for method in (0..self.class.method_refs.len()).map(|method| method as u16) {
+                let dispatches = [Dispatch::Static, Dispatch::Special, Dispatch::Virtual];
+                handles.extend(dispatches.map(|dispatch| Handle::Method { method, dispatch }));
+            }
+        }
+        for handle in handles {
+            match handle {
+                Handle::Field { field, writes } => self.digest.written_by_handle.extend(writes.then_some(field)),
+                Handle::Method { method, dispatch } => {
+                    let reference = self.reference(method, dispatch);
+                    self.digest.handles.push(reference);
+                }
+            }
+        }
+    }
+
+    fn method(&mut self, method: MethodId) -> Digest {
+        if self.hierarchy.method(method).code.is_none() {
+            return Digest::default();
+        }
+        match lift(self.hierarchy, method) {
+            Ok(body) => self.body(&body, &*self.hierarchy.method(method).name == "<init>"),
+            Err(rejection) => {
+                self.digest.has_rejected_method = true;
+                Digest { rejection: Some(Box::new(rejection)), ..Digest::default() }
+            }
+        }
+    }
+
+    fn body(&mut self, body: &Body, is_constructor: bool) -> Digest {
+        let mut digest = Digest { has_handlers: body.blocks.iter().any(|block| block.is_handler), ..Digest::default() };
+        self.trace_origins(body, &mut digest);
+        let mut control = Control::new(body);
+        let mut writes = Vec::new();
+        for (at, block) in (0..).map(BlockId).zip(&body.blocks) {
+            let precedes_return = digest.has_handlers || control.precedes_return(at);
+            for value in block.values() {
+                let op = &body.node(value).op;
+                if let Some((action, modelled)) = self.action(body, op, &mut digest) {
+                    let touched = match self.touched(op, action) {
+                        _ if modelled.is_some() => Touched::None,
+                        // A lambda may leave its interface uninitialised, so it is not recorded.
+                        touched if matches!(op, Op::InvokeDynamic { .. }) => touched,
+                        Touched::Class(class) if !control.is_first_touch(class, at) => Touched::None,
+                        touched => touched,
+                    };
+                    if action != Action::Touch || touched != Touched::None {
+                        let arguments = keep_operands(&mut digest, arguments_of(op));
+                        let bci = body.node(value).bci;
+                        digest.sites.push(Site { value, bci, action, touched, modelled, precedes_return, arguments });
+                    }
+                }
+                note_heap_use(body, op, precedes_return, &mut digest);
+                if let (true, Op::PutField { field, .. }) = (is_constructor, op)
+                    && let FieldLink::Known(field) = self.digest.fields[*field as usize]
+                {
+                    writes.push((field, at));
+                }
+            }
+            if let Exit::Return(Some(value)) | Exit::Throw(value) = block.exit {
+                leak(body, value, &mut digest);
+                if matches!(block.exit, Exit::Return(_)) && is_reference(body, value) {
+                    digest.results.push(digest.uncast(value));
+                }
+            }
+        }
+        digest.rewritten = control.rewritten(writes);
+        digest.sites.sort_by_key(|site| site.value);
+        digest.sites.shrink_to_fit();
+        digest.accesses.shrink_to_fit();
+        digest.operands.shrink_to_fit();
+        digest
+    }
+
+    fn trace_origins(&self, body: &Body, digest: &mut Digest) {
+        digest.origins = vec![Origin::Any; body.nodes.len()].into();
+        for value in body.blocks.iter().flat_map(|block| block.values()) {
+            digest.origins[value.0 as usize] = match &body.node(value).op {
+                Op::Parameter(index) => Origin::Parameter(*index),
+                Op::Int(constant) => Origin::Int(*constant),
+                _ if !is_reference(body, value) => continue,
+                Op::Null => Origin::Null,
+                Op::New(class) => Origin::Object(*class),
+                Op::NewArray(_) => Origin::Array,
+                Op::GetField { field, .. } => Origin::Field(*field),
+                Op::Invoke { .. } => Origin::Returned,
+                Op::InvokeDynamic { site, .. } if self.class.call_sites[*site as usize].lambda.is_some() => {
+                    Origin::Lambda(*site)
+                }
+                Op::Cast { value, .. } => Origin::Same(digest.uncast(*value)),
+                _ => continue,
+            };
+        }
+        // Only now are the casts known that a loop brings back.
+        for value in body.blocks.iter().flat_map(|block| block.values()) {
+            if let Op::Phi(inputs) = &body.node(value).op
+                && is_reference(body, value)
+                && inputs.len() <= usize::from(u16::MAX)
+            {
+                let (start, length) = keep_operands(digest, inputs);
+                digest.origins[value.0 as usize] = Origin::Merge { start, length };
+            }
+        }
+    }
+
+    fn action(&mut self, body: &Body, op: &Op, digest: &mut Digest) -> Option<(Action, Option<Elements>)> {
+        let action = match op {
+            Op::Invoke { method, dispatch, arguments } => {
+                let index = self.reference(*method, *dispatch);
+                let modelled = self.model(body, self.digest.references[index as usize], arguments, digest);
+                return Some((Action::Invoke(index), modelled));
+            }
+            Op::InvokeDynamic { site, .. } => {
+                let call_site = &self.class.call_sites[*site as usize];
+                match self.digest.lambda_bodies[*site as usize] {
+                    Some(body) => Action::Capture(body),
+                    None if call_site.lambda.is_some() => Action::Touch,
+                    None if platform::is_plain_concatenation(self.class, call_site) => return None,
+                    None => Action::Dynamic,
+                }
+            }
+            Op::Constant(index) if matches!(self.class.constants[*index as usize], Constant::Dynamic(_)) => {
+                Action::Dynamic
+            }
+            Op::GetField { field, object } | Op::PutField { field, object, .. } => {
+                let link = &mut self.digest.fields[*field as usize];
+                if let FieldLink::Known(known) = *link
+                    && self.hierarchy.field(known).flags.has(Flags::STATIC) != object.is_none()
+                {
+                    *link = FieldLink::Foreign;
+                }
+                object.is_none().then_some(Action::Touch)?
+            }
+            Op::New(_) => Action::Touch,
+            _ => return None,
+        };
+        Some((action, None))
+    }
+
+    fn model(&self, body: &Body, reference: Reference, arguments: &[Value], digest: &mut Digest) -> Option<Elements> {
+        let Reference { method, dispatch, link } = reference;
+        let method = &self.class.method_refs[method as usize];
+        let mut written = Elements::default();
+        if let Some(spec) = jdk_spec(self.hierarchy, method, reference) {
+            for (_, &array) in arguments.iter().enumerate().filter(|&(index, _)| spec.writes(index)) {
+                let elements = Elements::held_by(body.node(array).ty);
+                written.add(elements);
+                note_store(array, elements, digest);
+            }
+            return Some(written);
+        }
+        let on_new = arguments.first().is_some_and(|&receiver| digest.is_fresh(receiver));
+        let is_absent = match link {
+            Link::Exact(_) => false,
+            Link::Virtual { class: Some(_), .. } => &*method.name == "getClass",
+            _ => dispatch != Dispatch::Static,
+        };
+        (is_absent && platform::is_inert(method, on_new)).then_some(written)
+    }
+
+    fn touched(&self, op: &Op, action: Action) -> Touched {
+        let by_name = |name: &str| match self.hierarchy.class_named(name) {
+            Some(class) => Touched::Class(class),
+            None if platform::initialises_quietly(name) => Touched::None,
+            None => Touched::Missing,
+        };
+        match (op, action) {
+            (Op::New(class), _) => by_name(&self.class.class_refs[*class as usize]),
+            (Op::GetField { field, .. } | Op::PutField { field, .. }, _) => match self.digest.fields[*field as usize] {
+                FieldLink::Known(field) => Touched::Class(self.hierarchy.field_owner(field)),
+                FieldLink::Platform if platform::initialises_quietly(&self.class.field_refs[*field as usize].class) => {
+                    Touched::None
+                }
+                _ => Touched::Missing,
+            },
+            (Op::Invoke { dispatch: Dispatch::Static, .. }, Action::Invoke(reference)) => {
+                match self.digest.references[reference as usize].link {
+                    Link::Exact(method) => Touched::Class(self.hierarchy.owner(method)),
+                    _ => Touched::None,
+                }
+            }
+            // The class of a lambda initialises the interfaces that it implements.
+            (Op::InvokeDynamic { site, .. }, Action::Capture(_) | Action::Touch) => {
+                match lambda_interface(&self.class.call_sites[*site as usize].descriptor) {
+                    name if platform::is_platform(name) => Touched::None,
+                    name => by_name(name),
+                }
+            }
+            _ => Touched::None,
+        }
+    }
+}
+
+pub fn jdk_spec(hierarchy: &Hierarchy, method: &MethodRef, reference: Reference) -> Option<&'static Spec> {
+    let declaring: &str = match reference.link {
+        Link::Exact(found) | Link::Virtual { resolved: Resolved::Method(found), .. } => {
+            &hierarchy.class(hierarchy.owner(found)).name
+        }
+        Link::Virtual { class: Some(named), resolved: Resolved::Exported } => hierarchy.missing_superclass(named)?,
+        _ => &method.class,
+    };
+    jdk::lookup_inherited(declaring, method, reference.dispatch)
+}
+
+/// The interface that a lambda implements, from the descriptor of its call site.
+pub fn lambda_interface(descriptor: &str) -> &str {
+    descriptor.rsplit_once(")L").map_or("", |(_, result)| result.trim_end_matches(';'))
+}
+
+fn is_reference(body: &Body, value: Value) -> bool {
+    body.node(value).ty.is_some_and(Type::is_reference)
+}
+
+fn arguments_of(op: &Op) -> &[Value] {
+    if let Op::Invoke { arguments, .. } | Op::InvokeDynamic { arguments, .. } = op { arguments } else { &[] }
+}
+
+fn keep_operands(digest: &mut Digest, values: &[Value]) -> (u32, u16) {
+    let start = digest.operands.len() as u32;
+    for &value in values {
+        digest.operands.push(digest.uncast(value));
+    }
+    (start, values.len() as u16)
+}
+
+fn leak(body: &Body, value: Value, digest: &mut Digest) {
+    if let Origin::Parameter(index) = digest.origin(digest.uncast(value))
+        && is_reference(body, value)
+        && !digest.leaked.contains(&index)
+    {
+        digest.leaked.push(index);
+    }
+}
+
+fn note_store(array: Value, elements: Elements, digest: &mut Digest) {
+    if digest.origin(digest.uncast(array)) != Origin::Array {
+        digest.written.add(elements);
+    }
+}
+
+fn note_heap_use(body: &Body, op: &Op, precedes_return: bool, digest: &mut Digest) {
+    let (field, object, written) = match *op {
+        Op::GetField { field, object } => (field, object, None),
+        Op::PutField { field, object, value } => {
+            leak(body, value, digest);
+            (field, object, Some(digest.uncast(value)))
+        }
+        Op::Store { array, value, element, .. } => {
+            leak(body, value, digest);
+            return note_store(array, Elements::of(element), digest);
+        }
+        Op::Phi(ref values) | Op::InvokeDynamic { arguments: ref values, .. } => {
+            return values.iter().for_each(|&value| leak(body, value, digest));
+        }
+        _ => return,
+    };
+    let object = object.map(|object| digest.uncast(object));
+    digest.accesses.push(Access { field, object, written, precedes_return });
+}

@@ -1,0 +1,314 @@
+//! What running a method, or a node of it, may do to the heap.
+
+use super::digest::{Action, Elements, Site, Touched};
+use super::fields::{Exposure, has_reading_hook};
+use super::graph::Lists;
+use super::lattice::{Bounded, Lattice};
+use super::members::FieldLink;
+use super::{Call, ClassId, FieldId, MethodId, Program, platform};
+use crate::classfile::{Base, Flags, Handle};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::sync::Arc;
+
+/// What unknown code can do, by itself or by calling back into the input.
+struct Outside {
+    writes: Vec<bool>,
+    reads_statics: Vec<bool>,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Summary {
+    runs_unknown_code: bool,
+    elements: Elements,
+    /// Once unknown code runs, these two leave out what `Outside` has.
+    fields: Bounded<FieldId, 256>,
+    statics: Bounded<ClassId, 128>,
+}
+
+/// Everything that may happen until some code ends, in it or in what it calls.
+pub struct Effects {
+    summary: Summary,
+    outside: Arc<Outside>,
+}
+
+impl Effects {
+    pub fn is_empty(&self) -> bool {
+        self.summary == Summary::default()
+    }
+
+    pub fn runs_unknown_code(&self) -> bool {
+        self.summary.runs_unknown_code
+    }
+
+    pub fn may_write_field(&self, field: FieldId) -> bool {
+        self.runs_unknown_code() && self.outside.writes[field.0 as usize] || self.summary.fields.may_contain(field)
+    }
+
+    pub fn may_write_elements(&self, element: Base) -> bool {
+        self.runs_unknown_code() || self.summary.elements.has(element)
+    }
+
+    pub fn may_read_statics_of(&self, class: ClassId) -> bool {
+        self.runs_unknown_code() && self.outside.reads_statics[class.0 as usize]
+            || self.summary.statics.may_contain(class)
+    }
+}
+
+/// The part of a method's effects that a node of the graph stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// All but a constructor's writes to its own object.
+    Whole,
+    /// The same, on the paths that return.
+    Returning,
+    /// The writes of a constructor, and of those that it calls on `this`, to its own object.
+    Building,
+}
+
+const PARTS: [Part; 3] = [Part::Whole, Part::Returning, Part::Building];
+
+fn node(method: MethodId, part: Part) -> u32 {
+    method.0 * PARTS.len() as u32 + part as u32
+}
+
+type Nodes = SmallVec<[u32; 8]>;
+
+/// Indexes `AllEffects::distinct`.
+type EffectsId = u32;
+
+const NOTHING: EffectsId = 0;
+
+#[derive(Default)]
+pub struct AllEffects {
+    distinct: Vec<Effects>,
+    of_methods: Vec<EffectsId>,
+    /// By method, one for each site: whole, and returning.
+    at_sites: Lists<[EffectsId; 2]>,
+}
+
+impl AllEffects {
+    pub fn new(program: &Program) -> AllEffects {
+        let methods = (0..program.method_count() as u32).into_par_iter().map(MethodId);
+        let parts: Vec<(Summary, Nodes)> =
+            methods.flat_map_iter(|method| PARTS.map(|part| own_part(program, method, part))).collect();
+        let mut edges = Lists::default();
+        parts.iter().for_each(|(_, callees)| edges.push(callees.iter().copied()));
+        let mut store = Store::new(outside(program, &edges));
+        let mut solved = vec![NOTHING; parts.len()];
+        edges.for_each_component(|members| {
+            let mut id = NOTHING;
+            for &member in members {
+                id = store.add(id, &parts[member as usize].0);
+                id = edges.get(member).iter().fold(id, |id, &next| store.join(id, solved[next as usize]));
+            }
+            members.iter().for_each(|&member| solved[member as usize] = id);
+        });
+        drop(parts);
+        let mut all = AllEffects::default();
+        for method in program.methods() {
+            let [whole, building] = [Part::Whole, Part::Building].map(|part| solved[node(method, part) as usize]);
+            all.of_methods.push(store.join(whole, building));
+            all.at_sites.push(program.calls_in(method).map(|(site, call)| {
+                [Part::Whole, Part::Returning].map(|part| {
+                    let mut summary = Summary { elements: site.modelled.unwrap_or_default(), ..Summary::default() };
+                    let mut callees = Nodes::new();
+                    summary.runs_unknown_code = add_site(program, method, site, call, part, &mut callees);
+                    if program.is_chain_call(method, site) {
+                        callees.extend(call.targets.iter().map(|&target| node(target, Part::Building)));
+                    }
+                    let own = store.add(NOTHING, &summary);
+                    callees.iter().fold(own, |id, &next| store.join(id, solved[next as usize]))
+                })
+            }));
+        }
+        all.distinct = store.distinct;
+        all
+    }
+
+    pub fn of_method(&self, method: MethodId) -> &Effects {
+        &self.distinct[self.of_methods[method.0 as usize] as usize]
+    }
+
+    pub fn at(&self, method: MethodId, site: Option<usize>, part: Part) -> &Effects {
+        &self.distinct[site.map_or(NOTHING, |site| self.at_sites.get(method.0)[site][part as usize]) as usize]
+    }
+}
+
+/// Keeps each summary once.
+struct Store {
+    outside: Arc<Outside>,
+    distinct: Vec<Effects>,
+    ids: FxHashMap<Summary, EffectsId>,
+    joins: FxHashMap<(EffectsId, EffectsId), EffectsId>,
+}
+
+impl Store {
+    fn new(outside: Outside) -> Store {
+        let mut store = Store {
+            outside: Arc::new(outside),
+            distinct: Vec::new(),
+            ids: FxHashMap::default(),
+            joins: FxHashMap::default(),
+        };
+        store.intern(Summary::default());
+        store
+    }
+
+    fn intern(&mut self, summary: Summary) -> EffectsId {
+        *self.ids.entry(summary).or_insert_with_key(|summary| {
+            self.distinct.push(Effects { summary: summary.clone(), outside: self.outside.clone() });
+            self.distinct.len() as EffectsId - 1
+        })
+    }
+
+    fn union(&self, a: &Summary, b: &Summary) -> Summary {
+        let (mut a, mut b) = (a.clone(), b.clone());
+        a.runs_unknown_code |= b.runs_unknown_code;
+        a.elements.add(b.elements);
+        if a.runs_unknown_code {
+            a.elements = Elements::ALL;
+            for summary in [&mut a, &mut b] {
+                summary.fields.retain(|field| !self.outside.writes[field.0 as usize]);
+                summary.statics.retain(|class| !self.outside.reads_statics[class.0 as usize]);
+            }
+        }
+        a.fields.join(&b.fields);
+        a.statics.join(&b.statics);
+        a
+    }
+
+    fn add(&mut self, id: EffectsId, summary: &Summary) -> EffectsId {
+        if *summary == Summary::default() {
+            return id;
+        }
+        self.intern(self.union(&self.distinct[id as usize].summary, summary))
+    }
+
+    fn join(&mut self, a: EffectsId, b: EffectsId) -> EffectsId {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == NOTHING || a == b {
+            return b;
+        }
+        if let Some(&known) = self.joins.get(&(a, b)) {
+            return known;
+        }
+        let joined = self.intern(self.union(&self.distinct[a as usize].summary, &self.distinct[b as usize].summary));
+        self.joins.insert((a, b), joined);
+        joined
+    }
+}
+
+/// What the method's own instructions do, and the nodes whose effects it includes.
+fn own_part(program: &Program, method: MethodId, part: Part) -> (Summary, Nodes) {
+    let (digest, is_constructor) = (program.digest(method), program.is_constructor(method));
+    let (mut summary, mut callees) = (Summary::default(), Nodes::new());
+    if part == Part::Building && !is_constructor {
+        return (summary, callees);
+    }
+    if part == Part::Returning && digest.has_handlers {
+        callees.push(node(method, Part::Whole));
+        return (summary, callees);
+    }
+    let links = &program.class_digest(program.owner(method)).fields;
+    for access in digest.accesses.iter().filter(|access| access.precedes_return || part != Part::Returning) {
+        let builds = is_constructor && access.object.is_some_and(|object| digest.is_this(object));
+        match (links[access.field as usize], access.written, access.object) {
+            (FieldLink::Known(field), Some(_), _) if builds == (part == Part::Building) => summary.fields.insert(field),
+            _ if part == Part::Building => {}
+            (FieldLink::Known(field), None, None) => summary.statics.insert(program.field_owner(field)),
+            (FieldLink::Foreign, Some(_), _) | (FieldLink::Foreign, _, None) => summary.runs_unknown_code = true,
+            _ => {}
+        }
+    }
+    if part == Part::Building {
+        let chain_calls = program.calls_in(method).filter(|(site, _)| program.is_chain_call(method, site));
+        callees.extend(chain_calls.flat_map(|(_, call)| call.targets).map(|&target| node(target, part)));
+        return (summary, callees);
+    }
+    summary.elements = digest.written;
+    summary.runs_unknown_code |= !program.has_body(method);
+    for (site, call) in program.calls_in(method).filter(|(site, _)| site.precedes_return || part == Part::Whole) {
+        summary.runs_unknown_code |= add_site(program, method, site, call, part, &mut callees);
+    }
+    callees.sort_unstable();
+    callees.dedup();
+    (summary, callees)
+}
+
+/// Adds the methods that a site may run, and says whether it may run unknown code too.
+fn add_site(program: &Program, method: MethodId, site: &Site, call: Call, part: Part, callees: &mut Nodes) -> bool {
+    let runs_unknown_code = match site.action {
+        Action::Invoke(_) if site.modelled.is_none() => {
+            callees.extend(call.targets.iter().chain(call.lambdas).map(|&target| node(target, part)));
+            !call.complete
+        }
+        action => action == Action::Dynamic,
+    };
+    runs_unknown_code
+        | match site.touched {
+            Touched::None => false,
+            Touched::Missing => true,
+            Touched::Class(class) => add_initialisers(program, class, Some(program.owner(method)), part, callees),
+        }
+}
+
+/// Adds the initialisers that a first use of `class` in `user` may run, and says whether one is unknown.
+fn add_initialisers(program: &Program, class: ClassId, user: Option<ClassId>, part: Part, callees: &mut Nodes) -> bool {
+    let hierarchy = &program.hierarchy;
+    let has_begun = |class: ClassId| {
+        user.is_some_and(|user| {
+            class == user
+                || !hierarchy.is_interface(class) && !hierarchy.is_interface(user) && hierarchy.is_subtype(user, class)
+        })
+    };
+    if has_begun(class) {
+        return false;
+    }
+    let waiting = hierarchy.ancestors(class).iter().filter(|&&up| !has_begun(up));
+    callees.extend(waiting.filter_map(|&up| program.class_initialiser(up)).map(|initialiser| node(initialiser, part)));
+    hierarchy.missing_supertypes(class).any(|missing| !platform::initialises_quietly(missing))
+}
+
+fn outside(program: &Program, edges: &Lists<u32>) -> Outside {
+    let mut writes: Vec<bool> = program.exposures.iter().map(|&exposure| exposure == Exposure::Open).collect();
+    let mut reads_statics = vec![!program.is_closed_world; program.class_count()];
+    for class in program.classes() {
+        let is_streamed = has_reading_hook(program, class);
+        let has_unseen_readers = platform::is_platform(&program.class(class).name);
+        for handle in &program.class(class).handles {
+            let read =
+                if let Handle::Field { field, .. } = *handle { program.resolve_field(class, field) } else { None };
+            read.into_iter().for_each(|field| reads_statics[program.field_owner(field).0 as usize] = true);
+        }
+        for field in program.fields_of(class) {
+            let is_static = program.field(field).flags.has(Flags::STATIC);
+            let is_closed = program.exposures[field.0 as usize] == Exposure::Closed;
+            writes[field.0 as usize] |= !is_static && (is_streamed || !is_closed);
+            reads_statics[class.0 as usize] |= is_static && (has_unseen_readers || !is_closed);
+        }
+    }
+    let mut roots = Nodes::new();
+    for method in program.methods().filter(|method| program.graph.is_called_back[method.0 as usize]) {
+        roots.push(node(method, Part::Whole));
+        let is_first_use = program.is_static(method) || program.is_constructor(method);
+        if program.is_closed_world && is_first_use && program.callers(method).is_none() {
+            add_initialisers(program, program.owner(method), None, Part::Whole, &mut roots);
+        }
+    }
+    let is_reached = edges.reached_from(roots);
+    let runs = |&method: &MethodId| is_reached[node(method, Part::Whole) as usize];
+    for method in program.methods().filter(runs) {
+        for (field, access) in program.accesses_in(method) {
+            match (access.written, access.object) {
+                (Some(_), Some(object)) if program.is_constructor(method) && program.digest(method).is_this(object) => {
+                }
+                (Some(_), _) => writes[field.0 as usize] = true,
+                (None, None) => reads_statics[program.field_owner(field).0 as usize] = true,
+                (None, Some(_)) => {}
+            }
+        }
+    }
+    Outside { writes, reads_statics }
+}

@@ -1,0 +1,181 @@
+//! What is known of the JDK's classes when they are not in the input.
+
+use crate::classfile::{CallSite, Class, Handle, MethodRef};
+
+pub const OBJECT: &str = "java/lang/Object";
+pub const ENUM: &str = "java/lang/Enum";
+pub const RECORD: &str = "java/lang/Record";
+
+pub fn package_of(class: &str) -> &str {
+    class.rsplit_once('/').map_or("", |(package, _)| package)
+}
+
+fn starts_with_any(text: &str, prefixes: &str) -> bool {
+    prefixes.split(' ').any(|prefix| text.starts_with(prefix))
+}
+
+fn is_among(word: &str, words: &str) -> bool {
+    words.split(' ').any(|listed| listed == word)
+}
+
+/// Whether the name is that of an array or lies in a package of the JDK.
+pub fn is_platform(class: &str) -> bool {
+    match class.split_once('/') {
+        _ if class.starts_with('[') => true,
+        Some(("java" | "jdk" | "sun", _)) => true,
+        Some(("javax", rest)) => starts_with_any(rest, "crypto/ imageio/ net/ security/auth/ sound/ sql/ swing/"),
+        _ => false,
+    }
+}
+
+/// Whether a missing type may have an instance method of this name, inherited ones included.
+pub fn may_declare(class: &str, method: &str) -> bool {
+    let of_object = || is_among(method, "equals hashCode toString clone finalize getClass notify notifyAll wait");
+    match class {
+        OBJECT | RECORD => of_object(),
+        ENUM => of_object() || is_among(method, "name ordinal compareTo getDeclaringClass describeConstable"),
+        "java/io/Serializable" | "java/lang/Cloneable" | "java/util/RandomAccess" => false,
+        "java/io/Closeable" | "java/lang/AutoCloseable" => method == "close",
+        "java/lang/Comparable" => method == "compareTo",
+        "java/lang/Runnable" => method == "run",
+        "java/util/concurrent/Callable" => method == "call",
+        _ => true,
+    }
+}
+
+/// Whether a missing interface is known to have no field.
+pub fn is_without_fields(interface: &str) -> bool {
+    matches!(package_of(interface), "java/lang" | "java/util" | "java/util/function")
+        && !interface.starts_with("java/util/Spliterator")
+        || matches!(interface, "java/io/Serializable" | "java/io/Closeable")
+}
+
+/// Whether it is a superclass that has no finaliser and whose constructors only set its own fields.
+pub fn is_inert_superclass(class: &str) -> bool {
+    let abstracts = "Collection List SequentialList Set Map Queue";
+    matches!(class, OBJECT | ENUM | RECORD | "java/lang/Number")
+        || matches!(class, "java/io/InputStream" | "java/io/OutputStream")
+        || class.strip_prefix("java/util/Abstract").is_some_and(|rest| is_among(rest, abstracts))
+}
+
+/// Whether a missing type may be or extend `Serializable`.
+pub fn may_be_serialisable(class: &str) -> bool {
+    let plain = match class.rsplit_once('/') {
+        Some(("java/lang", name)) => {
+            is_among(name, "Appendable AutoCloseable CharSequence Cloneable Comparable Iterable Runnable Thread")
+        }
+        Some(("java/io", name)) => is_among(
+            name,
+            "Closeable DataInput DataOutput FilterInputStream FilterOutputStream Flushable Reader Writer",
+        ),
+        Some(("java/util", name)) => is_among(
+            name,
+            "Collection Comparator Deque Enumeration Iterator List ListIterator Map Map$Entry NavigableMap \
+             NavigableSet Queue RandomAccess Set SortedMap SortedSet Spliterator",
+        ),
+        Some(("java/util/concurrent", name)) => name == "Callable",
+        Some(("java/util/function" | "java/nio/channels", _)) => true,
+        _ => false,
+    };
+    !plain && (class == "java/lang/Number" || !is_inert_superclass(class))
+}
+
+/// Whether initialising this class of the JDK runs no code from elsewhere.
+pub fn initialises_quietly(class: &str) -> bool {
+    matches!(package_of(class), "java/lang" | "java/math" | "java/nio" | "java/util" | "java/util/function")
+        || is_inert_superclass(class)
+        || is_among(class, "java/io/Serializable java/io/Closeable java/io/IOException java/io/EOFException")
+}
+
+/// Whether every type of a descriptor's parameters is primitive, a string or a box, so that the
+/// JDK finds no overridden method to call on them.
+fn takes_plain_values(descriptor: &str) -> bool {
+    let parameters = descriptor.split(')').next().unwrap_or_default();
+    parameters.split(';').filter_map(|part| part.split_once('L')).all(|(_, class)| {
+        let plain = "String Integer Long Short Byte Character Boolean Float Double";
+        class.strip_prefix("java/lang/").is_some_and(|name| is_among(name, plain))
+    })
+}
+
+/// Whether a call runs only JDK code that writes nothing the input can name and keeps no reference
+/// to its receiver. `on_new` says that the receiver comes straight from a `new` of the named class.
+pub fn is_inert(method: &MethodRef, on_new: bool) -> bool {
+    let (class, name, descriptor) = (&*method.class, &*method.name, &*method.descriptor);
+    if class == "java/lang/StringBuilder" || class == "java/lang/StringBuffer" {
+        return matches!(name, "<init>" | "append" | "toString" | "length") && takes_plain_values(descriptor);
+    }
+    if name == "<init>" {
+        // A subclass could override `fillInStackTrace`, which these constructors call.
+        let is_throwable = || (class.ends_with("Exception") || class.ends_with("Error")) && initialises_quietly(class);
+        return is_inert_superclass(class) || on_new && is_throwable() && takes_plain_values(descriptor);
+    }
+    name == "clone" && class.starts_with('[') || (name, descriptor) == ("getClass", "()Ljava/lang/Class;")
+}
+
+/// Whether it joins strings and has no object whose `toString` could be the input's.
+pub fn is_plain_concatenation(class: &Class, site: &CallSite) -> bool {
+    use crate::classfile::Constant::Dynamic;
+    let Handle::Method { method, .. } = site.bootstrap else { return false };
+    &*class.method_refs[method as usize].class == "java/lang/invoke/StringConcatFactory"
+        && takes_plain_values(&site.descriptor)
+        && !site.arguments.iter().any(|argument| matches!(argument, Dynamic(_)))
+}
+
+/// Whether the method can load a class, or reach a member, that is chosen at run time.
+pub fn is_reflective(method: &MethodRef) -> bool {
+    let (class, name) = (&*method.class, &*method.name);
+    match class {
+        "java/lang/Class" => matches!(name, "forName" | "newInstance"),
+        "java/lang/reflect/Method" | "java/lang/reflect/InvocationHandler" => name.starts_with("invoke"),
+        "java/lang/reflect/Constructor" => name == "newInstance",
+        "java/lang/reflect/Field" => starts_with_any(name, "set") || name == "get",
+        "java/lang/reflect/Proxy" | "java/util/ServiceLoader" | "java/net/URLClassLoader" => true,
+        "java/util/ResourceBundle" => name == "getBundle",
+        "java/lang/invoke/MethodHandles$Lookup" => true,
+        _ => {
+            (matches!(name, "loadClass" | "defineClass" | "readObject" | "readUnshared") && is_platform(class))
+                || starts_with_any(class, "java/beans/ java/rmi/ java/lang/invoke/MethodHandleProxies")
+                || class.ends_with("/misc/Unsafe")
+        }
+    }
+}
+
+/// Whether the method looks a member up by its name.
+pub fn finds_members(method: &MethodRef) -> bool {
+    match &*method.class {
+        "java/lang/Class" => starts_with_any(&method.name, "getDeclared getField getMethod"),
+        "java/lang/invoke/MethodHandles$Lookup" => true,
+        class => class.ends_with("FieldUpdater") || class.ends_with("/misc/Unsafe"),
+    }
+}
+
+/// Whether the method can change a final field.
+pub fn overwrites_finals(method: &MethodRef) -> bool {
+    method.class.ends_with("/misc/Unsafe")
+        || method.class.starts_with("java/lang/reflect/") && method.name.starts_with("set")
+}
+
+/// Whether the method makes a class that implements an interface chosen at run time.
+pub fn makes_proxies(method: &MethodRef) -> bool {
+    matches!(&*method.name, "newProxyInstance" | "getProxyClass" | "asInterfaceInstance")
+}
+
+/// Whether the JDK creates subtypes of this type that only a resource file names.
+pub fn is_service(class: &str) -> bool {
+    class.contains("/spi/") || ["Provider", "Factory", "Driver", "Handler"].iter().any(|end| class.ends_with(end))
+}
+
+/// Whether the virtual machine itself writes this field of the JDK.
+pub fn is_written_by_vm(class: &str, field: &str) -> bool {
+    match class.strip_prefix("java/lang/") {
+        Some("String") => field == "COMPACT_STRINGS",
+        Some("System") => matches!(field, "in" | "out" | "err"),
+        Some(name) => is_among(
+            name,
+            "AssertionStatusDirectives Class ClassFrameInfo LiveStackFrameInfo StackFrameInfo StackTraceElement Thread \
+             Thread$FieldHolder VirtualThread invoke/CallSite invoke/MemberName invoke/ResolvedMethodName ref/Reference \
+             ref/SoftReference reflect/Constructor reflect/Field reflect/Method reflect/Parameter reflect/RecordComponent",
+        ),
+        None => starts_with_any(class, "jdk/internal/misc/UnsafeConstants jdk/internal/vm/"),
+    }
+}
