@@ -174,7 +174,7 @@ fn no_method_is_listed_twice() {
 }
 
 fn method(class: &str, name: &str, descriptor: &str) -> MethodRef {
-    let signature = Signature { parameters: Box::new([]), result: None };
+    let signature = Signature { parameters: Default::default(), result: None };
     MethodRef { class: class.into(), name: name.into(), descriptor: descriptor.into(), signature, on_interface: false }
 }
 

@@ -7,7 +7,7 @@ use super::escape::Escapes;
 use super::hierarchy::Hierarchy;
 use super::signs::{Opening, Signs};
 use super::{Assumptions, ClassId, MethodId, Program, Source};
-use super::{closed_world, digest, fields, flow, footprint, lifecycle};
+use super::{closed_world, contents, digest, fields, flow, footprint, lifecycle};
 use rayon::prelude::*;
 
 /// A second round resolves the calls on results of the calls that the first one resolved.
@@ -40,8 +40,12 @@ impl Program {
         }
         program.escapes = Escapes::new(&program);
         program.mutabilities = fields::mutabilities(&program);
-        (program.effects, program.footprints) =
-            rayon::join(|| AllEffects::new(&program), || footprint::footprints(&program));
+        let digests = (0..).map(MethodId).zip(&mut program.digests);
+        let sketches = digests.filter_map(|(method, digest)| Some((method, digest.sketch.take()?))).collect();
+        (program.regions, (program.effects, program.footprints)) = rayon::join(
+            || contents::regions(&program, sketches),
+            || rayon::join(|| AllEffects::new(&program), || footprint::footprints(&program)),
+        );
         Ok(program)
     }
 

@@ -1,5 +1,6 @@
 //! What the whole-program analyses need of each method, so that its IR can be dropped at once.
 
+use super::contents::{self, Sketch};
 use super::control::Control;
 use super::hierarchy::Hierarchy;
 use super::members::{FieldLink, Link, Resolved};
@@ -131,6 +132,8 @@ pub struct Digest {
     /// For a constructor, the fields that one run may write more than once.
     pub rewritten: Vec<FieldId>,
     pub rejection: Option<Box<Rejection>>,
+    /// Taken away when the regions are found.
+    pub sketch: Option<Box<Sketch>>,
 }
 
 impl Digest {
@@ -259,7 +262,15 @@ impl Digester<'_> {
             return Digest::default();
         }
         match lift(self.hierarchy, method) {
-            Ok(body) => self.body(&body, &*self.hierarchy.method(method).name == "<init>"),
+            Ok(body) => {
+                let digest = self.body(&body, &*self.hierarchy.method(method).name == "<init>");
+                let spec = |node| {
+                    let Action::Invoke(index) = digest.sites[digest.site_index(node)?].action else { return None };
+                    let reference = self.digest.references[index as usize];
+                    jdk_spec(self.hierarchy, &self.class.method_refs[reference.method as usize], reference)
+                };
+                Digest { sketch: contents::sketch(self.class, self.hierarchy.method(method), &body, &spec), ..digest }
+            }
             Err(rejection) => {
                 self.digest.has_rejected_method = true;
                 Digest { rejection: Some(Box::new(rejection)), ..Digest::default() }

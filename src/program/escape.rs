@@ -23,7 +23,7 @@ fn ignores_receiver(program: &Program, method: MethodId, site: &Site) -> bool {
 }
 
 /// The calls that are given a parameter, each with the position that it takes there.
-fn uses(program: &Program, method: MethodId, parameter: u16) -> impl Iterator<Item = (&Site, Call<'_>, u16)> {
+pub fn uses(program: &Program, method: MethodId, parameter: u16) -> impl Iterator<Item = (&Site, Call<'_>, u16)> {
     let digest = program.digest(method);
     program.calls_in(method).flat_map(move |(site, call)| {
         let positions = (0..).zip(digest.arguments(site));

@@ -57,6 +57,7 @@ pub struct Program {
     mutabilities: Vec<Mutability>,
     effects: effects::AllEffects,
     footprints: Vec<Box<[footprint::Slot]>>,
+    regions: contents::Regions,
 }
 
 /// Classes, methods and fields are looked up on the program itself.

@@ -1,0 +1,117 @@
+//! Which parameters, results and fields give unknown code a way to the arrays in them.
+
+use super::extract::is_followed;
+use crate::classfile::{Flags, Handle};
+use crate::program::digest::Origin;
+use crate::program::fields::has_reading_hook;
+use crate::program::members::FieldLink;
+use crate::program::{ClassId, FieldId, MethodId, Program};
+use rustc_hash::FxHashSet;
+
+pub struct Exposure<'a> {
+    pub program: &'a Program,
+    /// The fields that a method handle or a rejected method may use.
+    handled: FxHashSet<FieldId>,
+    /// The names of the fields used through a missing class: by family, and with `None` from anywhere.
+    unresolved: FxHashSet<(Option<&'a str>, &'a str)>,
+    /// The fields that a method which is not confined may use before the confined ones are done.
+    used_early: FxHashSet<FieldId>,
+}
+
+impl<'a> Exposure<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let (handled, unresolved) = Default::default();
+        let mut exposure = Exposure { program, handled, unresolved, used_early: fields_used_early(program) };
+        program.classes().for_each(|class| exposure.note_unlisted_uses(class));
+        exposure
+    }
+
+    fn note_unlisted_uses(&mut self, id: ClassId) {
+        let program = self.program;
+        let (class, digest) = (program.class(id), program.class_digest(id));
+        for (field, link) in class.field_refs.iter().zip(&digest.fields).filter(|(field, _)| is_followed(field.ty)) {
+            match *link {
+                FieldLink::Known(known) if digest.has_rejected_method => self.handled.extend([known]),
+                FieldLink::Foreign => {
+                    self.unresolved.extend([(None, &*field.name), (Some(program.hierarchy.family(id)), &*field.name)]);
+                }
+                _ => {}
+            }
+        }
+        for handle in &class.handles {
+            if let Handle::Field { field, .. } = *handle {
+                self.handled.extend(program.resolve_field(id, field));
+            }
+        }
+    }
+
+    /// Whether unknown code may call the method.
+    pub fn is_open(&self, method: MethodId) -> bool {
+        self.program.callers(method).is_none_or(<[_]>::is_empty)
+    }
+
+    /// The positions of the parameters that are followed. The receiver, if any, has position 0.
+    pub fn followed_parameters(&self, method: MethodId) -> impl Iterator<Item = u16> + use<'a> {
+        let positions = u16::from(!self.program.is_static(method))..;
+        let parameters = positions.zip(&self.program.method(method).signature.parameters);
+        parameters.filter(|(_, ty)| is_followed(**ty)).map(|(position, _)| position)
+    }
+
+    pub fn is_result_exposed(&self, method: MethodId) -> bool {
+        self.is_open(method) || !self.program.method(method).signature.result.is_some_and(is_followed)
+    }
+
+    /// Whether unknown code may read or write the field. Being final keeps no reader away.
+    pub fn is_field_exposed(&self, id: FieldId) -> bool {
+        let program = self.program;
+        let (owner, field) = (program.field_owner(id), program.field(id));
+        let is_private = field.flags.has(Flags::PRIVATE);
+        let is_in_reach = match is_private {
+            true => !program.hierarchy.has_complete_nest(owner),
+            false => program.boundary.exposes(owner, field.flags),
+        };
+        let is_serialised = !field.flags.has(Flags::STATIC) && !field.flags.has(Flags::TRANSIENT);
+        is_in_reach
+            || program.field_writers(id).is_none()
+            || self.handled.contains(&id)
+            || self.unresolved.contains(&(is_private.then(|| program.hierarchy.family(owner)), &*field.name))
+            || program.class(owner).methods.iter().any(|method| method.flags.has(Flags::NATIVE))
+            || is_serialised && program.may_be_deserialised(owner) && has_reading_hook(program, owner)
+    }
+
+    /// Whether, whenever the method runs, only confined methods have yet used this field of its receiver.
+    pub fn is_unfinished(&self, method: MethodId, field: FieldId) -> bool {
+        self.program.is_confined(method) && !self.used_early.contains(&field)
+    }
+}
+
+fn fields_used_early(program: &Program) -> FxHashSet<FieldId> {
+    let mut used = FxHashSet::default();
+    // A constructor may write the fields of its class before it calls one that is confined.
+    for method in program.methods().filter(|&method| program.is_constructor(method) && !program.is_confined(method)) {
+        let owner = program.owner(method);
+        if program.has_body(method) {
+            let writes = program.accesses_in(method).filter(|(_, access)| access.written.is_some());
+            used.extend(writes.map(|(field, _)| field).filter(|&field| program.field_owner(field) == owner));
+        } else {
+            used.extend(program.fields_of(owner));
+        }
+    }
+    // A confined method may lend `this` to any method that does not keep it.
+    let is_receiver = |(method, position): (MethodId, u16)| position == 0 && program.is_confined(method);
+    let mut pending: Vec<_> = program.methods().map(|method| (method, 0)).filter(|&it| is_receiver(it)).collect();
+    let mut seen = FxHashSet::default();
+    while let Some((method, position)) = pending.pop() {
+        let digest = program.digest(method);
+        if !is_receiver((method, position)) {
+            let is_lent = |object| digest.origin(object) == Origin::Parameter(position);
+            let accesses = program.accesses_in(method).filter(|(_, access)| access.object.is_some_and(is_lent));
+            used.extend(accesses.map(|(field, _)| field));
+        }
+        for (_, call, position) in crate::program::escape::uses(program, method, position) {
+            let borrowers = call.targets.iter().map(|&target| (target, position));
+            pending.extend(borrowers.filter(|&borrower| !is_receiver(borrower) && seen.insert(borrower)));
+        }
+    }
+    used
+}
