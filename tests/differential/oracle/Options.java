@@ -1,0 +1,61 @@
+package oracle;
+
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.List;
+
+/** The oracle's command line. */
+final class Options {
+    static final String USAGE = """
+            usage: [JBOUND=BINARY] tests/differential/run [OPTION]...
+              --methods N         go on until N methods with accesses are tested (default 900)
+              --seed N            the first program's seed (default 0)
+              --batch N           programs to analyse at once (default 18)
+              --family NAME       test only this family of programs
+              --flags 'FLAGS'     analyse in this one way, such as '--entry --domain octagons'
+              --reduce N          reduce the first N failing programs (default 1)
+              --no-certificates   leave out --certificate and `jbound check`
+              --longest-array     also pass a byte[] of the greatest length; takes 2 GB""";
+
+    Path jbound;
+    Path grammar;
+    Path work;
+    int methods = 900;
+    long seed;
+    int batch = 18;
+    String family;
+    Configuration configuration;
+    int reduce = 1;
+    boolean certificates = true;
+    boolean longestArray;
+
+    /** Throws {@link IllegalArgumentException} on bad usage. */
+    Options(String[] arguments) {
+        for (Iterator<String> words = List.of(arguments).iterator(); words.hasNext(); ) {
+            String option = words.next();
+            switch (option) {
+                case "--no-certificates" -> certificates = false;
+                case "--longest-array" -> longestArray = true;
+                default -> set(option, words.hasNext() ? words.next() : "");
+            }
+        }
+        if (methods < 1 || batch < 1 || seed < 0) {
+            throw new IllegalArgumentException("--methods and --batch must be positive, and --seed not negative");
+        }
+    }
+
+    private void set(String option, String value) {
+        switch (option) {
+            case "--jbound" -> jbound = Path.of(value).toAbsolutePath().normalize();
+            case "--grammar" -> grammar = Path.of(value);
+            case "--work" -> work = Path.of(value).toAbsolutePath().normalize();
+            case "--methods" -> methods = Integer.parseInt(value);
+            case "--seed" -> seed = Long.parseLong(value);
+            case "--batch" -> batch = Integer.parseInt(value);
+            case "--family" -> family = value;
+            case "--flags" -> configuration = Configuration.parse(value);
+            case "--reduce" -> reduce = Integer.parseInt(value);
+            default -> throw new IllegalArgumentException("unknown option " + option);
+        }
+    }
+}

@@ -1,0 +1,145 @@
+package oracle;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+
+/** Generates programs, runs them, analyses them and compares. Exits with 1 on any contradiction. */
+public final class Oracle {
+    /** With more failing programs than this, going on would only repeat them. */
+    private static final int MAX_FAILURES = 25;
+    private static final int PROGRESS_EVERY = 5_000;
+
+    private final Options options;
+    private final Grammar grammar;
+    private final Analyser analyser;
+    private final Path scratch;
+    private final Tally tally = new Tally();
+    private final Set<Long> failedSeeds = new HashSet<>();
+    private int failures;
+    private long nextSeed;
+
+    private Oracle(Options options) throws IOException {
+        this.options = options;
+        this.grammar = new Grammar(options.grammar);
+        this.analyser = new Analyser(options.jbound, options.certificates);
+        this.nextSeed = options.seed;
+        if (options.family != null && !grammar.rule("family").alternatives().contains(options.family)) {
+            throw new IllegalArgumentException("no family " + options.family);
+        } else if (!Files.isExecutable(options.jbound)) {
+            throw new IllegalArgumentException("no binary " + options.jbound);
+        }
+        this.scratch = Files.createTempDirectory(options.work, "run");
+    }
+
+    public static void main(String[] arguments) throws IOException, InterruptedException, ExecutionException {
+        if (List.of(arguments).contains("--help")) {
+            System.out.println(Options.USAGE);
+            return;
+        }
+        Oracle oracle;
+        try {
+            oracle = new Oracle(new Options(arguments));
+        } catch (IllegalArgumentException e) {
+            System.err.println(e.getMessage() + "\n" + Options.USAGE);
+            System.exit(2);
+            return;
+        }
+        System.exit(oracle.run() ? 0 : 1);
+    }
+
+    private boolean run() throws IOException, InterruptedException, ExecutionException {
+        if (options.longestArray) {
+            Values.allowLongestArray();
+        }
+        for (long number = 0; tally.methods() < options.methods && failures < MAX_FAILURES; number++) {
+            int before = tally.methods();
+            test(Batch.build(generate(), scratch), number);
+            if (tally.methods() / PROGRESS_EVERY > before / PROGRESS_EVERY) {
+                System.err.println(tally.methods() + " methods, " + failures + " failures");
+            }
+        }
+        Batch.delete(scratch);
+        tally.print();
+        System.out.println("seeds " + options.seed + " to " + (nextSeed - 1) + ": " + failures + " failures");
+        if (!tally.isTelling()) {
+            System.out.println("too few accesses throw, or too few are safe, for this run to show anything");
+        }
+        return failures == 0 && tally.isTelling();
+    }
+
+    private List<Program> generate() {
+        List<Program> programs = new ArrayList<>();
+        while (programs.size() < options.batch) {
+            if (options.family == null || options.family.equals(Generator.family(grammar, nextSeed))) {
+                programs.add(Generator.generate(grammar, nextSeed));
+            }
+            nextSeed++;
+        }
+        return programs;
+    }
+
+    private void test(Batch batch, long number) throws IOException, InterruptedException, ExecutionException {
+        boolean hasMain = batch.programs().stream().anyMatch(program -> program.hasMain);
+        List<Configuration> configurations =
+                (options.configuration == null ? Configuration.forBatch(number) : List.of(options.configuration))
+                        .stream().filter(configuration -> hasMain || !configuration.isClosed()).toList();
+        FutureTask<List<Analyser.Report>> analysis = new FutureTask<>(() -> {
+            List<Analyser.Report> reports = new ArrayList<>();
+            for (Configuration configuration : configurations) {
+                reports.add(analyser.report(batch, configuration));
+            }
+            return reports;
+        });
+        new Thread(analysis).start();
+        for (Compiled compiled : batch.programs()) {
+            Driver.exercise(compiled, 1);
+            tally.addRuns(compiled);
+        }
+        for (int index = 0; index < configurations.size(); index++) {
+            Analyser.Report report = analysis.get().get(index);
+            batch.programs().forEach(compiled -> tally.addClaims(compiled, report));
+            for (Judge.Finding finding : Judge.judge(batch, configurations.get(index), report)) {
+                if (failures < MAX_FAILURES && (finding.program() == null || failedSeeds.add(finding.program().seed()))) {
+                    explain(finding, batch);
+                }
+            }
+        }
+    }
+
+    /** Prints a failure, and keeps the files of the one program that shows it. */
+    private void explain(Judge.Finding finding, Batch batch) throws IOException, InterruptedException {
+        failures++;
+        List<Program> suspects = finding.program() != null ? List.of(finding.program())
+                : batch.programs().stream().map(compiled -> compiled.program).toList();
+        for (Program suspect : suspects) {
+            Path folder = options.work.resolve("failures").resolve(suspect.packageName());
+            Reducer reducer = new Reducer(analyser, finding, scratch.resolve("trial"));
+            Optional<Judge.Finding> alone = reducer.reproduce(suspect);
+            if (alone.isPresent()) {
+                boolean reduces = failures <= options.reduce;
+                Judge.Finding shown = reduces ? reducer.reduce(alone.get()) : alone.get();
+                print(shown, Batch.build(List.of(shown.program()), folder));
+                if (reduces) {
+                    shown.program().lines().forEach(line -> System.out.println("    " + line));
+                }
+                return;
+            }
+        }
+        Path folder = options.work.resolve("failures").resolve("batch" + batch.programs().get(0).program.seed());
+        print(finding, Batch.build(batch.programs().stream().map(compiled -> compiled.program).toList(), folder));
+    }
+
+    private void print(Judge.Finding finding, Batch files) {
+        System.out.println("FAILURE in " + (finding.program() == null ? "a batch" : finding.program()) + ": " + finding.kind());
+        System.out.println("  " + finding.detail());
+        System.out.println("  cd " + files.folder() + " && " + String.join(" ", analyser.analyse(files, finding.configuration())));
+    }
+}
