@@ -47,7 +47,8 @@ final class Compiled implements Opcodes {
         ClassReader reader = new ClassReader(bytes);
         ClassNode type = new ClassNode();
         reader.accept(type, ClassReader.EXPAND_FRAMES);
-        hasStaticState |= type.fields.stream().anyMatch(field -> (field.access & ACC_STATIC) != 0 && field.value == null);
+        hasStaticState |= type.fields.stream()
+                .anyMatch(field -> (field.access & ACC_STATIC) != 0 && field.value == null);
         // ASM tells offsets only when it writes. With the same constant pool it writes the same code.
         List<List<LabelNode>> accesses = type.methods.stream().map(Compiled::labelAccesses).toList();
         type.accept(new ClassWriter(reader, 0));

@@ -15,7 +15,8 @@ record Configuration(List<String> flags) {
             List.of(SINGLE + " " + SEALED, SINGLE, SINGLE + " " + SEALED + " --intraprocedural", SINGLE + " " + SEALED,
                     SINGLE + " --classpath"),
             List.of("--entry", "--entry " + SINGLE, "--entry " + SINGLE, "--entry --intraprocedural", "--entry"));
-    private static final List<String> DOMAINS = List.of("auto", "polyhedra", "auto", "octagons", "auto", "intervals", "auto");
+    private static final List<String> DOMAINS =
+            List.of("auto", "polyhedra", "auto", "octagons", "auto", "intervals", "auto");
 
     /** The lists' lengths are coprime, so 35 batches pair every set of flags with every domain. */
     static List<Configuration> forBatch(long number) {

@@ -53,7 +53,8 @@ final class Judge {
         String contradiction = contradiction(claim, site.outcomesIn(worlds));
         if (contradiction != null) {
             find(program, contradiction, site.key + " is " + claim.proved() + "; it ran in "
-                    + worlds.stream().filter(world -> contradiction(claim, site.outcomesIn(List.of(world))) != null).toList());
+                    + worlds.stream()
+                    .filter(world -> contradiction(claim, site.outcomesIn(List.of(world))) != null).toList());
         }
         if (report.checked() != null) {
             Analyser.Claim checked = report.checked().get(site.key);
@@ -86,9 +87,11 @@ final class Judge {
         try {
             Condition condition = new Condition(text, site.parameters);
             site.failures.stream()
-                    .filter(failure -> worlds.contains(failure.world()) && condition.holds(failure.arguments())).limit(1)
+                    .filter(failure -> worlds.contains(failure.world()) && condition.holds(failure.arguments()))
+                    .limit(1)
                     .forEach(failure -> find(program, "safe_if holds, but the access fails",
-                            subject + ", but fails with " + site.parameters + " = " + Arrays.toString(failure.arguments())));
+                            subject + ", but fails with " + site.parameters + " = "
+                                    + Arrays.toString(failure.arguments())));
         } catch (IllegalArgumentException e) {
             find(program, "safe_if is malformed", subject + ": " + e.getMessage());
         }

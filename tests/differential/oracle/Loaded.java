@@ -59,7 +59,8 @@ final class Loaded extends ClassLoader {
             for (Class<?> type : visibleTypes(samePackage)) {
                 found.addAll(visible(type.getDeclaredMethods(), samePackage));
                 found.addAll(visible(type.getDeclaredFields(), samePackage));
-                if (!Modifier.isAbstract(type.getModifiers()) && !Enum.class.isAssignableFrom(type) && !isStateless(type)) {
+                if (!Modifier.isAbstract(type.getModifiers()) && !Enum.class.isAssignableFrom(type)
+                        && !isStateless(type)) {
                     found.addAll(visible(type.getDeclaredConstructors(), samePackage));
                 }
             }
@@ -84,11 +85,13 @@ final class Loaded extends ClassLoader {
             List<Constructor<?>> found = new ArrayList<>();
             List<Class<?>> visibleTypes = visibleTypes(samePackage);
             for (Class<?> type : visibleTypes) {
-                if (wanted.isAssignableFrom(type) && !Modifier.isAbstract(type.getModifiers()) && !Enum.class.isAssignableFrom(type)) {
+                if (wanted.isAssignableFrom(type) && !Modifier.isAbstract(type.getModifiers())
+                        && !Enum.class.isAssignableFrom(type)) {
                     found.addAll(visible(type.getDeclaredConstructors(), samePackage));
                 }
             }
-            boolean extensible = !Modifier.isFinal(wanted.getModifiers()) && !wanted.isSealed() && !Enum.class.isAssignableFrom(wanted);
+            boolean extensible = !Modifier.isFinal(wanted.getModifiers()) && !wanted.isSealed()
+                    && !Enum.class.isAssignableFrom(wanted);
             if (extensible && (visibleTypes.contains(wanted) || CALL_BACKS.contains(wanted))) {
                 String packageName = samePackage ? compiled.program.packageName() : "outside";
                 String name = packageName + ".Other" + wanted.getName().replace('.', '_');

@@ -100,14 +100,20 @@ public final class Oracle {
         });
         new Thread(analysis).start();
         for (Compiled compiled : batch.programs()) {
-            Driver.exercise(compiled, 1);
+            try {
+                Driver.exercise(compiled, 1);
+            } catch (InvalidProgram e) {
+                failures++;
+                System.out.println("FAILURE of the generator in " + compiled.program + ": " + e.getCause());
+            }
             tally.addRuns(compiled);
         }
         for (int index = 0; index < configurations.size(); index++) {
             Analyser.Report report = analysis.get().get(index);
             batch.programs().forEach(compiled -> tally.addClaims(compiled, report));
             for (Judge.Finding finding : Judge.judge(batch, configurations.get(index), report)) {
-                if (failures < MAX_FAILURES && (finding.program() == null || failedSeeds.add(finding.program().seed()))) {
+                if (failures < MAX_FAILURES
+                        && (finding.program() == null || failedSeeds.add(finding.program().seed()))) {
                     explain(finding, batch);
                 }
             }
@@ -138,8 +144,10 @@ public final class Oracle {
     }
 
     private void print(Judge.Finding finding, Batch files) {
-        System.out.println("FAILURE in " + (finding.program() == null ? "a batch" : finding.program()) + ": " + finding.kind());
+        System.out.println(
+                "FAILURE in " + (finding.program() == null ? "a batch" : finding.program()) + ": " + finding.kind());
         System.out.println("  " + finding.detail());
-        System.out.println("  cd " + files.folder() + " && " + String.join(" ", analyser.analyse(files, finding.configuration())));
+        System.out.println(
+                "  cd " + files.folder() + " && " + String.join(" ", analyser.analyse(files, finding.configuration())));
     }
 }

@@ -65,7 +65,8 @@ final class Reducer {
         }
         int indent = indent(from);
         int[] starts = IntStream.range(from, to)
-                .filter(line -> indent(line) == indent && !lines().get(line).strip().matches("}|(catch \\(|finally|else).*"))
+                .filter(line -> indent(line) == indent
+                && !lines().get(line).strip().matches("}|(catch \\(|finally|else).*"))
                 .toArray();
         if (starts.length > 1) {
             int middle = starts[starts.length / 2];

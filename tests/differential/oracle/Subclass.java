@@ -26,7 +26,8 @@ final class Subclass implements Opcodes {
         Type superType = Type.getType(superclass);
         String[] interfaces = parent.isInterface() ? new String[] {Type.getInternalName(parent)} : null;
         ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_FRAMES);
-        writer.visit(V11, ACC_PUBLIC | ACC_SUPER, name.replace('.', '/'), null, superType.getInternalName(), interfaces);
+        writer.visit(
+                V11, ACC_PUBLIC | ACC_SUPER, name.replace('.', '/'), null, superType.getInternalName(), interfaces);
         for (Constructor<?> constructor : superclass.getDeclaredConstructors()) {
             if (isInherited(constructor.getModifiers(), samePackage)) {
                 Method signature = Method.getMethod(constructor);
@@ -75,7 +76,8 @@ final class Subclass implements Opcodes {
     private static void callSuper(GeneratorAdapter code, Type owner, Method signature) {
         code.loadThis();
         code.loadArgs();
-        code.visitMethodInsn(INVOKESPECIAL, owner.getInternalName(), signature.getName(), signature.getDescriptor(), false);
+        code.visitMethodInsn(
+                INVOKESPECIAL, owner.getInternalName(), signature.getName(), signature.getDescriptor(), false);
         code.returnValue();
     }
 }

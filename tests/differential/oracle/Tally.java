@@ -60,8 +60,10 @@ final class Tally {
         VERDICTS.forEach(column -> System.out.printf("%12s", column));
         for (String family : families.keySet()) {
             System.out.printf("%n%-12s%9d%9d", family, count(family, "methods"), count(family, "accesses"));
-            OBSERVED.forEach(column -> System.out.printf(Locale.ROOT, "%6.0f%%", 100 * share(family, column, "accesses")));
-            VERDICTS.forEach(column -> System.out.printf(Locale.ROOT, "%11.1f%%", 100 * share(family, column, "claims")));
+            OBSERVED.forEach(
+                    column -> System.out.printf(Locale.ROOT, "%6.0f%%", 100 * share(family, column, "accesses")));
+            VERDICTS.forEach(
+                    column -> System.out.printf(Locale.ROOT, "%11.1f%%", 100 * share(family, column, "claims")));
         }
         System.out.printf("%n%d verdicts compared with the JVM, %d with `check`; %d safe_if conditions tested%n",
                 count(ALL, "claims"), count(ALL, "checked"), count(ALL, "conditions"));

@@ -8,7 +8,8 @@ import java.util.SplittableRandom;
 /** Chooses numbers, strings and arrays at the edges that a program's guards are likely to have. */
 final class Values {
     private static final long[] EXTREMES = {
-        Integer.MAX_VALUE, Integer.MAX_VALUE, Integer.MIN_VALUE, Integer.MIN_VALUE, 1 << 30, 1 << 16, 128, 256, 32, -128,
+        Integer.MAX_VALUE, Integer.MAX_VALUE, Integer.MIN_VALUE, Integer.MIN_VALUE,
+        1 << 30, 1 << 16, 128, 256, 32, -128,
     };
     private static final long[] LONG_EXTREMES = {Long.MAX_VALUE, Long.MIN_VALUE, 1L << 32, -(1L << 32), 1L << 31};
     private static final String CHARACTERS = "aab09z \0\177\200\377\u0100\ud800\udc00\uffff";
@@ -51,7 +52,8 @@ final class Values {
             return null;
         } else if (type == String.class) {
             StringBuilder text = new StringBuilder();
-            random.ints(remember(random.nextInt(7)), 0, CHARACTERS.length()).forEach(at -> text.append(CHARACTERS.charAt(at)));
+            random.ints(remember(random.nextInt(7)), 0, CHARACTERS.length())
+                    .forEach(at -> text.append(CHARACTERS.charAt(at)));
             return text.toString();
         } else if (type == byte[].class && longest != null && random.nextInt(4) == 0) {
             remember(longest.length);

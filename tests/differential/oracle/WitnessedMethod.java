@@ -31,7 +31,8 @@ final class WitnessedMethod {
         0, 0, 0, 1, -1, 2, 3, -3, 4, 7, 8, -8, 10, 31, 32, 33, 63, 64, 127, -128, 255, 256, 32767, -32768, 46341, 65535,
         65536, 1 << 30, -(1 << 30), Integer.MAX_VALUE, Integer.MAX_VALUE, Integer.MIN_VALUE, Integer.MIN_VALUE,
     };
-    private static final long[] LONG_EDGES = {1L << 31, 1L << 32, -(1L << 32), 1L << 62, Long.MAX_VALUE, Long.MIN_VALUE};
+    private static final long[] LONG_EDGES =
+            {1L << 31, 1L << 32, -(1L << 32), 1L << 62, Long.MAX_VALUE, Long.MIN_VALUE};
     private static final int LARGEST_TABLE = 300;
 
     /** In a format, A and B are the operands, T is their type and W its wrapper class. */
@@ -74,11 +75,13 @@ final class WitnessedMethod {
                     (a, b) -> Integer.numberOfLeadingZeros((int) a), (a, b) -> Long.numberOfLeadingZeros(a)),
             new Operator("((T) W.numberOfTrailingZeros(A))",
                     (a, b) -> Integer.numberOfTrailingZeros((int) a), (a, b) -> Long.numberOfTrailingZeros(a)),
-            new Operator("W.highestOneBit(A)", (a, b) -> Integer.highestOneBit((int) a), (a, b) -> Long.highestOneBit(a)),
+            new Operator("W.highestOneBit(A)",
+                    (a, b) -> Integer.highestOneBit((int) a), (a, b) -> Long.highestOneBit(a)),
             new Operator("W.lowestOneBit(A)", (a, b) -> Long.lowestOneBit(a)),
             new Operator("W.remainderUnsigned(A, B)",
                     (a, b) -> Integer.remainderUnsigned((int) a, (int) b), Long::remainderUnsigned),
-            new Operator("W.divideUnsigned(A, B)", (a, b) -> Integer.divideUnsigned((int) a, (int) b), Long::divideUnsigned));
+            new Operator("W.divideUnsigned(A, B)",
+                    (a, b) -> Integer.divideUnsigned((int) a, (int) b), Long::divideUnsigned));
 
     private final SplittableRandom random;
     private final boolean wide;
