@@ -10,17 +10,20 @@ mod cli;
 mod constraints;
 #[cfg(feature = "analyser")]
 mod domain;
+mod gate;
 mod input;
 mod ir;
 mod jdk;
 mod linear;
 mod outcome;
+mod pattern;
 mod program;
 mod report;
 #[cfg(feature = "analyser")]
 mod solve;
 #[cfg(test)]
 mod testing;
+mod textfile;
 mod verify;
 
 pub use cli::run;

@@ -1,1 +1,97 @@
-//! Verdicts, written out in each format.
+//! Turns verdicts into one result model, and that into each format.
+
+mod build;
+mod csv;
+mod diagnostics;
+mod escape;
+#[cfg(feature = "analyser")]
+pub mod explain;
+mod html;
+mod identity;
+mod json;
+mod markdown;
+mod model;
+mod sarif;
+mod smap;
+mod sources;
+mod span;
+mod table;
+mod text;
+mod wording;
+
+pub use build::{Needs, build, dotted};
+pub use escape::{printable, printable_lines};
+pub use identity::{lambda_owners, of as identity};
+pub use model::{BaselineCounts, MethodReport, Report, Site};
+pub use sarif::cut_notice;
+pub use sources::Sources;
+pub use table::Grouping;
+pub use wording::{code, counted, did_you_mean, nearest, score, signature, verdict_name};
+
+use anstyle::Style;
+use std::io::{self, Write};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Sarif,
+    Html,
+    Csv,
+    #[value(alias = "md")]
+    Markdown,
+}
+
+/// How to show a report.
+pub struct View<'a> {
+    pub by: Option<Grouping>,
+    pub limit: Option<usize>,
+    pub colour: bool,
+    pub sources: &'a Sources,
+}
+
+impl Format {
+    pub fn of_path(path: &Path) -> Option<Format> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "txt" => Some(Format::Text),
+            "json" if Format::of_path(path.file_stem()?.as_ref()) == Some(Format::Sarif) => Some(Format::Sarif),
+            "json" => Some(Format::Json),
+            "sarif" => Some(Format::Sarif),
+            "html" | "htm" => Some(Format::Html),
+            "csv" => Some(Format::Csv),
+            "md" | "markdown" => Some(Format::Markdown),
+            _ => None,
+        }
+    }
+
+    pub fn needs(self, by: Option<Grouping>) -> Needs {
+        let none = Needs::default();
+        match (self, by) {
+            (Format::Json, _) | (Format::Csv, None | Some(Grouping::Access)) => Needs { all_expressions: true, ..none },
+            (Format::Html, _) => Needs { details: true, listings: true, ..none },
+            (Format::Sarif, _) | (Format::Text, Some(Grouping::Access)) => {
+                Needs { details: true, findings: true, ..none }
+            }
+            (Format::Markdown, _) => Needs { findings: true, ..none },
+            (Format::Text | Format::Csv, _) => none,
+        }
+    }
+
+    pub fn write(self, out: &mut dyn Write, report: &Report, view: &View) -> io::Result<()> {
+        match self {
+            Format::Text => text::write(out, report, view),
+            Format::Json => json::write(out, report),
+            Format::Sarif => sarif::write(out, report, view),
+            Format::Html => html::write(out, report, view),
+            Format::Csv => csv::write(out, report, view),
+            Format::Markdown => markdown::write(out, report, view),
+        }
+    }
+}
+
+impl View<'_> {
+    fn style(&self, style: Style) -> Style {
+        if self.colour { style } else { Style::new() }
+    }
+}

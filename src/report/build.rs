@@ -1,0 +1,250 @@
+//! Joins the verdicts with what the class files say about each access.
+
+use super::model::{Access, ClassReport, Detail, Kind, ListingLine, MethodReport, Rejected, Report, SourceFile, Tally};
+use super::smap::SourceMap;
+use super::{html, identity};
+use crate::classfile::{ArrayAccess, Class, Code};
+use crate::input::Skipped;
+use crate::ir::{Block, Body, Line, Op, Printer, Value};
+use crate::outcome::{AccessOutcome, MethodOutcome};
+use crate::program::{ClassId, Program};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::mem::take;
+
+/// For code that was never lifted: it is dead, or its method was rejected.
+const UNKNOWN_EXPRESSION: &str = "?[?]";
+
+/// The costly parts of a report, which are built only if an output shows them.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    /// What is known at open accesses, from the solver.
+    pub details: bool,
+    /// The expressions and shapes of open accesses.
+    pub findings: bool,
+    pub all_expressions: bool,
+    pub listings: bool,
+    /// Even those of methods that have nothing but initialisers, or no access at all.
+    pub all_listings: bool,
+}
+
+impl Needs {
+    pub fn union(self, other: Needs) -> Needs {
+        Needs {
+            details: self.details || other.details,
+            findings: self.findings || other.findings,
+            all_expressions: self.all_expressions || other.all_expressions,
+            listings: self.listings || other.listings,
+            all_listings: self.all_listings || other.all_listings,
+        }
+    }
+}
+
+/// Methods whose analysis failed become the report's `skipped`.
+pub fn build(program: &Program, title: String, mut outcomes: Vec<MethodOutcome>, needs: Needs) -> Report {
+    outcomes.sort_by_key(|outcome| outcome.method);
+    let skipped = outcomes.iter().filter_map(|outcome| failure(program, outcome)).collect();
+    let mut classes: Vec<_> = outcomes
+        .par_chunk_by_mut(|a, b| program.owner(a.method) == program.owner(b.method))
+        .map(|outcomes| class_report(program, program.owner(outcomes[0].method), outcomes, needs))
+        .collect();
+    classes.sort_by(|a, b| a.name.cmp(&b.name));
+    Report {
+        title,
+        assumptions: program.assumptions().clone(),
+        skipped,
+        rejected: rejected(program),
+        tally: classes.iter().map(|class| class.tally).sum(),
+        classes,
+        baseline: None,
+    }
+}
+
+pub fn dotted(internal_name: &str) -> String {
+    internal_name.replace('/', ".")
+}
+
+fn failure(program: &Program, outcome: &MethodOutcome) -> Option<Skipped> {
+    let cause = outcome.failure.as_ref()?;
+    let method = program.method(outcome.method);
+    Some(Skipped {
+        path: program.source(program.owner(outcome.method)).path.clone(),
+        error: format!(
+            "the analysis of {}{} failed, which is a bug in jbound: {cause}",
+            method.name, method.descriptor
+        ),
+    })
+}
+
+fn rejected(program: &Program) -> Vec<Rejected> {
+    let rejected = program.methods().filter_map(|id| {
+        let (source, method) = (program.source(program.owner(id)), program.method(id));
+        let rejection = program.rejection(id).filter(|_| source.reported)?;
+        Some(Rejected {
+            class: dotted(&source.class.name),
+            method: method.name.to_string(),
+            descriptor: method.descriptor.to_string(),
+            bci: rejection.bci,
+            error: rejection.cause.clone(),
+        })
+    });
+    rejected.collect()
+}
+
+struct ClassContext<'a> {
+    program: &'a Program,
+    class: &'a Class,
+    source: Option<SourceFile>,
+    source_map: SourceMap,
+    needs: Needs,
+}
+
+fn class_report(program: &Program, id: ClassId, outcomes: &mut [MethodOutcome], needs: Needs) -> ClassReport {
+    let class = program.class(id);
+    let package = class.name.rsplit_once('/').map_or("", |(package, _)| package);
+    let source =
+        class.source_file.as_ref().map(|name| SourceFile::new(package, name)).filter(|file| !file.name.is_empty());
+    let source_map = class.source_debug_extension.as_deref().map(SourceMap::parse).unwrap_or_default();
+    let context = ClassContext { program, class, source, source_map, needs };
+    let lambda_owners = identity::lambda_owners(class);
+    let mut methods: Vec<_> = outcomes.iter_mut().filter_map(|outcome| context.method_report(outcome)).collect();
+    for method in &mut methods {
+        method.lambda_of = lambda_owners.get(&method.name).cloned();
+    }
+    let tally = methods.iter().map(|method| method.tally).sum();
+    ClassReport { name: dotted(&class.name), source: context.source, methods, tally }
+}
+
+/// What the IR says about an access instruction.
+#[derive(Clone, Copy)]
+struct Lifted {
+    value: Value,
+    initialiser: bool,
+    loop_depth: u16,
+}
+
+impl ClassContext<'_> {
+    fn method_report(&self, outcome: &mut MethodOutcome) -> Option<MethodReport> {
+        let method = self.program.method(outcome.method);
+        let code = method.code.as_ref()?;
+        let body = self.program.lift(outcome.method);
+        let printer = body.as_ref().ok().map(|body| (body, Printer::new(self.class, method, body)));
+        let instructions: Vec<_> = code.accesses().collect();
+        let bcis = instructions.iter().map(|instruction| instruction.bci);
+        assert!(bcis.eq(outcome.accesses.iter().map(|access| access.bci)), "every access has one verdict");
+        let nodes = printer.as_ref().map_or(vec![None; instructions.len()], |(body, _)| lifted(body, &instructions));
+
+        let Needs { findings, all_expressions, listings, all_listings, .. } = self.needs;
+        let parts = take(&mut outcome.accesses).into_iter().zip(instructions).zip(nodes);
+        let accesses = parts.map(|((outcome, instruction), node)| {
+            let mut access = self.access(code, outcome, instruction, node);
+            let printable = printer.as_ref().zip(node.map(|node| node.value));
+            let is_finding = findings && access.is_open();
+            if all_expressions || is_finding || listings && !access.initialiser {
+                let expression = printable.map(|((_, printer), value)| printer.expression(value));
+                access.expression = expression.map_or_else(|| UNKNOWN_EXPRESSION.into(), Box::from);
+            }
+            if is_finding {
+                let shape = printable.map(|((body, _), value)| identity::shape(self.class, body, value));
+                access.detail.get_or_insert_default().shape = shape.unwrap_or_else(|| UNKNOWN_EXPRESSION.into());
+            }
+            access
+        });
+        let accesses: Vec<_> = accesses.collect();
+        let tally: Tally = accesses.iter().map(Tally::of).sum();
+        let mut report = MethodReport {
+            id: outcome.method,
+            name: method.name.clone(),
+            descriptor: method.descriptor.clone(),
+            lambda_of: None,
+            accesses,
+            tally,
+            loops: 0,
+            check_free_loops: 0,
+            lines: None,
+            listing: Vec::new(),
+            suppressed: None,
+        };
+        if let Ok(body) = &body {
+            (report.loops, report.check_free_loops) = count_loops(body, &report);
+        }
+        if all_listings || listings && html::has_code_to_show(&tally) {
+            let rejection = body.as_ref().err().map(|it| Line { bci: it.bci, text: format!("rejected: {}", it.cause) });
+            let lines = printer.map_or_else(|| rejection.into_iter().collect(), |(_, printer)| printer.listing());
+            report.listing = listing(lines, &report.accesses);
+            report.lines = self.own_lines(code);
+        }
+        Some(report)
+    }
+
+    fn access(&self, code: &Code, outcome: AccessOutcome, instruction: ArrayAccess, node: Option<Lifted>) -> Access {
+        let line = code.line_at(outcome.bci).filter(|&line| line > 0);
+        let (line, inlined) = line.map(|line| self.source_map.resolve(line, self.source.as_ref())).unzip();
+        let AccessOutcome { bci, verdict, lower, upper, reason, safe_if, known, culprit } = outcome;
+        let detail = Detail { safe_if, known, culprit, shape: String::new(), inlined: inlined.flatten() };
+        Access {
+            bci,
+            line,
+            kind: if instruction.is_store { Kind::Store } else { Kind::Load },
+            initialiser: node.is_some_and(|node| node.initialiser),
+            verdict,
+            lower,
+            upper,
+            reason,
+            loop_depth: node.map_or(0, |node| node.loop_depth),
+            baselined: false,
+            expression: Box::default(),
+            detail: (detail != Detail::default()).then(|| Box::new(detail)),
+        }
+    }
+
+    fn own_lines(&self, code: &Code) -> Option<(u32, u32)> {
+        let lines = code.lines.iter().map(|&(_, line)| u32::from(line));
+        let own = lines.filter(|&line| line > 0 && self.source_map.is_own(line, self.source.as_ref()));
+        own.clone().min().zip(own.max())
+    }
+}
+
+fn access_nodes(body: &Body, block: &Block) -> impl Iterator<Item = Value> {
+    block.values().filter(|&value| matches!(body.node(value).op, Op::Load { .. } | Op::Store { .. }))
+}
+
+/// One entry for each instruction. A subroutine has a node for each call; dead code has none.
+fn lifted(body: &Body, instructions: &[ArrayAccess]) -> Vec<Option<Lifted>> {
+    let mut found: Vec<Option<Lifted>> = vec![None; instructions.len()];
+    for block in &body.blocks {
+        for value in access_nodes(body, block) {
+            let node = body.node(value);
+            let Ok(at) = instructions.binary_search_by_key(&node.bci, |instruction| instruction.bci) else { continue };
+            let entry = found[at].get_or_insert(Lifted { value, initialiser: true, loop_depth: 0 });
+            entry.initialiser &= matches!(node.op, Op::Store { initialiser: true, .. });
+            entry.loop_depth = entry.loop_depth.max(block.loop_depth);
+        }
+    }
+    found
+}
+
+/// The loops that hold an access, and those among them whose checks are all proved.
+fn count_loops(body: &Body, method: &MethodReport) -> (u32, u32) {
+    if body.loops.is_empty() {
+        return (0, 0);
+    }
+    let is_proved = |value: Value| method.access_at(body.node(value).bci).is_some_and(|it| it.lower && it.upper);
+    let blocks: Vec<_> = body.blocks.iter().map(|block| access_nodes(body, block).map(is_proved).min()).collect();
+    let loops = body.loops.iter().filter_map(|each| each.blocks.iter().filter_map(|id| blocks[id.0 as usize]).min());
+    loops.fold((0, 0), |(all, free), is_free| (all + 1, free + u32::from(is_free)))
+}
+
+/// Gives each access to the last statement that starts at or before it.
+fn listing(lines: Vec<Line>, accesses: &[Access]) -> Vec<ListingLine> {
+    let starts: BTreeMap<u16, usize> = lines.iter().enumerate().map(|(at, line)| (line.bci, at)).collect();
+    let mut lines: Vec<_> =
+        lines.into_iter().map(|Line { bci, text }| ListingLine { bci, text, accesses: Vec::new() }).collect();
+    for access in accesses {
+        let at = starts.range(..=access.bci).next_back().map_or(0, |(_, &at)| at);
+        if let Some(line) = lines.get_mut(at) {
+            line.accesses.push(access.bci);
+        }
+    }
+    lines
+}
