@@ -1,0 +1,18 @@
+package example;
+
+/** Change {@code <} to {@code <=} in the loop, and {@code mvn verify} fails. */
+public final class Checksum {
+    private Checksum() { }
+
+    public static int of(byte[] data) {
+        int sum = 0;
+        for (int i = 0; i < data.length; i++) {
+            sum = 31 * sum + data[i];
+        }
+        return sum;
+    }
+
+    public static int byteAt(byte[] data, int index) {
+        return data[index] & 0xff;
+    }
+}
