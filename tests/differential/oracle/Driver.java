@@ -248,8 +248,7 @@ public final class Driver {
         } else if (type == Object.class) {
             return make(random.nextBoolean() ? int[].class : int[][].class);
         } else if (type.isEnum()) {
-            Object[] constants = type.getEnumConstants();
-            Probe.burn(0);
+            Object[] constants = (Object[]) attempt(() -> type.getMethod("values").invoke(null));
             return constants == null ? null : pick(List.of(constants));
         }
         return type.isArray() || random.nextInt(20) == 0 ? null : instance(type);

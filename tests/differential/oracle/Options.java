@@ -10,7 +10,7 @@ final class Options {
             usage: [JBOUND=BINARY] tests/differential/run [OPTION]...
               --methods N         go on until N methods with accesses are tested (default 900)
               --seed N            the first program's seed (default 0)
-              --batch N           programs to analyse at once (default 18)
+              --batch N           programs to analyse at once (default 12)
               --family NAME       test only this family of programs
               --flags 'FLAGS'     analyse in this one way, such as '--entry --domain octagons'
               --reduce N          reduce the first N failing programs (default 1)
@@ -22,7 +22,7 @@ final class Options {
     Path work;
     int methods = 900;
     long seed;
-    int batch = 18;
+    int batch = 12;
     String family;
     Configuration configuration;
     int reduce = 1;
