@@ -2,7 +2,7 @@
 
 DEMO_SOURCES := $(wildcard testdata/demo/demo/*.java)
 
-.PHONY: build setup test lint demo screenshot
+.PHONY: build setup test soak lint demo screenshot
 
 build:
 	cargo build --release
@@ -12,6 +12,9 @@ setup:
 
 test: setup
 	cargo test --no-fail-fast
+
+soak: setup build
+	tests/differential/run --methods 100000 --batch 120 --longest-array
 
 lint: setup
 	scripts/lint
