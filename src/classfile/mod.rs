@@ -7,6 +7,8 @@ mod opcodes;
 mod read;
 mod screen;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use code::*;

@@ -1,20 +1,22 @@
 //! The parser's classes, fields and methods as ours.
 
 use super::opcodes::Translator;
-use super::screen::screen;
+use super::screen::{Attempt, screen};
 use super::tables::Tables;
-use super::{Class, Field, Flags, Method, Name, descriptor};
+use super::{Class, Field, Flags, Method, Name, descriptor, text};
 use cafebabe::attributes::{AttributeData, AttributeInfo};
 use cafebabe::{FieldInfo, MethodInfo};
 
 /// Reads a class file. The error says what is wrong with it, in a few words.
 pub fn parse(bytes: &[u8]) -> Result<Class, String> {
-    // Malformed debug data costs only itself.
-    read(bytes, true).or_else(|_| read(bytes, false))
+    read(bytes, Attempt::Plain)
+        .or_else(|_| read(bytes, Attempt::HidingBrackets))
+        .or_else(|_| read(bytes, Attempt::WithoutDebugData))
+        .map_err(|error| text::show_brackets(&error).into())
 }
 
-fn read(bytes: &[u8], keep_debug_data: bool) -> Result<Class, String> {
-    let screened = screen(bytes, keep_debug_data)?;
+fn read(bytes: &[u8], attempt: Attempt) -> Result<Class, String> {
+    let screened = screen(bytes, attempt)?;
     let file = cafebabe::parse_class(&screened.bytes).map_err(|error| format!("malformed class: {error}"))?;
     let mut tables = Tables::new(screened.pool_tags.len());
     let (mut source_file, mut source_debug_extension, mut nest_host) = (None, None, None);

@@ -6,9 +6,16 @@
 
 use super::{Type, descriptor, text};
 
-/// The most bytes of names that a class may refer to, each use counted. The parser reads a name
-/// anew at each use, so without a limit a small file could take minutes and gigabytes.
-const MAX_NAME_BYTES: usize = 16 << 20;
+/// Limits the parser's time and memory, which a small file could drive to minutes and gigabytes. A
+/// unit is about 16 bytes of memory, or a byte of a name, which the parser reads anew at each use.
+const MAX_WEIGHT: usize = 16 << 20;
+/// Of an instruction, a handler, a local variable or a bootstrap argument.
+const ITEM_WEIGHT: usize = 8;
+const ATTRIBUTE_WEIGHT: usize = 32;
+/// The parser searches the attributes of a class for each call site.
+const CLASS_ATTRIBUTE_WEIGHT: usize = 1 << 16;
+/// For each byte: the parser keeps two lists of a method's parameters.
+const MEMBER_DESCRIPTOR_WEIGHT: usize = 3;
 
 const UTF8: u8 = 1;
 const INTEGER: u8 = 3;
@@ -41,15 +48,25 @@ pub struct DynamicArgument {
     pub ty: Type,
 }
 
-pub fn screen(bytes: &[u8], keep_debug_data: bool) -> Result<Screened, String> {
+/// Each gives up more speed or detail than the one before, to get a valid class past the parser.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Attempt {
+    Plain,
+    /// The parser refuses `<` and `>` in class names, which the JVM allows.
+    HidingBrackets,
+    /// The JVM runs a class whose debug data makes no sense.
+    WithoutDebugData,
+}
+
+pub fn screen(bytes: &[u8], attempt: Attempt) -> Result<Screened, String> {
     let mut screen = Screen {
         input: bytes,
         at: 0,
         output: Vec::with_capacity(bytes.len()),
         pool: Vec::new(),
         version: 0,
-        keep_debug_data,
-        name_bytes: 0,
+        attempt,
+        weight: 0,
         dynamic_arguments: Vec::new(),
     };
     screen.class()?;
@@ -77,8 +94,8 @@ struct Screen<'a> {
     output: Vec<u8>,
     pool: Vec<Entry<'a>>,
     version: usize,
-    keep_debug_data: bool,
-    name_bytes: usize,
+    attempt: Attempt,
+    weight: usize,
     dynamic_arguments: Vec<DynamicArgument>,
 }
 
@@ -112,16 +129,16 @@ impl<'a> Screen<'a> {
     fn use_name(&mut self, index: &[u8]) -> Result<(), String> {
         let entry = self.entry(index);
         match entry.tag {
-            UTF8 => self.count_name_bytes(entry.data.len()),
+            UTF8 => self.weigh(entry.data.len()),
             CLASS | NAME_AND_TYPE => self.use_names_of(entry),
             _ => Ok(()),
         }
     }
 
-    fn count_name_bytes(&mut self, count: usize) -> Result<(), String> {
-        self.name_bytes += count;
-        if self.name_bytes > MAX_NAME_BYTES {
-            return Err(format!("refers to more than {} MB of names", MAX_NAME_BYTES >> 20));
+    fn weigh(&mut self, count: usize) -> Result<(), String> {
+        self.weight += count;
+        if self.weight > MAX_WEIGHT {
+            return Err("too large: more than 2 million instructions, or 16 MB of names with each use counted".into());
         }
         Ok(())
     }
@@ -138,7 +155,8 @@ impl<'a> Screen<'a> {
         for is_field in [true, false] {
             for _ in 0..self.copy_u16()? {
                 let is_static = self.copy_u16()? & usize::from(super::Flags::STATIC.0) != 0;
-                self.copy(4)?.chunks(2).try_for_each(|index| self.use_name(index))?;
+                let (name, descriptor) = self.copy(4)?.split_at(2);
+                self.weigh(self.entry(name).data.len() + MEMBER_DESCRIPTOR_WEIGHT * self.entry(descriptor).data.len())?;
                 self.attributes(if is_field { Owner::Field { is_static } } else { Owner::Method })?;
             }
         }
@@ -171,8 +189,10 @@ impl<'a> Screen<'a> {
                 _ => return Err(format!("unknown constant pool tag {tag} at byte {start}")),
             };
             let data = self.take(size)?;
-            if tag == UTF8 && !text::is_plain(data) {
-                let text = text::decode(data).ok_or_else(|| format!("malformed text at byte {start}"))?;
+            let hides_brackets = self.attempt >= Attempt::HidingBrackets && data != b"<init>" && data != b"<clinit>";
+            if tag == UTF8 && (hides_brackets || !text::is_plain(data)) {
+                let text =
+                    text::decode(data, hides_brackets).ok_or_else(|| format!("malformed text at byte {start}"))?;
                 self.output.extend_from_slice(&self.input[copied..=start]);
                 self.output.extend_from_slice(&(text.len() as u16).to_be_bytes());
                 self.output.extend_from_slice(text.as_bytes());
@@ -234,6 +254,7 @@ impl<'a> Screen<'a> {
                 let length = (self.output.len() - header_at - 6) as u32;
                 self.output[header_at + 2..header_at + 6].copy_from_slice(&length.to_be_bytes());
                 kept += 1;
+                self.weigh(if matches!(owner, Owner::Class) { CLASS_ATTRIBUTE_WEIGHT } else { ATTRIBUTE_WEIGHT })?;
             } else {
                 self.output.truncate(header_at);
                 self.at = end;
@@ -250,6 +271,7 @@ impl<'a> Screen<'a> {
     /// attribute that is out of place or newer than the class.
     fn attribute(&mut self, owner: Owner, name: &[u8], end: usize) -> Result<bool, String> {
         let length = end - self.at;
+        let keeps_debug_data = self.attempt < Attempt::WithoutDebugData;
         match (owner, name) {
             (Owner::Method, b"Code") => self.code()?,
             (Owner::Class, b"BootstrapMethods") if self.version >= 51 => self.bootstrap_methods()?,
@@ -261,15 +283,16 @@ impl<'a> Screen<'a> {
                 self.use_names_of(self.entry(value))?;
             }
             (Owner::Class, b"SourceFile" | b"SourceDebugExtension") | (Owner::Code, b"LineNumberTable")
-                if self.keep_debug_data =>
+                if keeps_debug_data =>
             {
                 let body = self.copy(length)?;
                 if name == b"SourceFile" {
                     self.use_name(body.get(..2).unwrap_or_default())?;
                 }
             }
-            (Owner::Code, b"LocalVariableTable") if self.keep_debug_data => {
+            (Owner::Code, b"LocalVariableTable") if keeps_debug_data => {
                 let count = self.copy_u16()?;
+                self.weigh(ITEM_WEIGHT * count)?;
                 for variable in self.copy(10 * count)?.chunks(10) {
                     variable[4..8].chunks(2).try_for_each(|index| self.use_name(index))?;
                 }
@@ -303,10 +326,12 @@ impl<'a> Screen<'a> {
             if matches!(code[bci], 0xBD | 0xC0 | 0xC1 | 0xC5) {
                 self.use_name(&code[bci + 1..bci + 3])?;
             }
+            self.weigh(ITEM_WEIGHT)?;
             bci += size;
         }
         let handlers = self.copy_u16()?;
         self.copy(8 * handlers)?;
+        self.weigh(ITEM_WEIGHT * handlers)?;
         self.attributes(Owner::Code)
     }
 
@@ -317,8 +342,7 @@ impl<'a> Screen<'a> {
             for position in 0..self.copy_u16()? {
                 let mut argument = self.take(2)?;
                 let entry = self.entry(argument);
-                // Each argument takes about as much memory as this much text.
-                self.count_name_bytes(16)?;
+                self.weigh(ITEM_WEIGHT)?;
                 if entry.tag == DYNAMIC {
                     let name_and_type = self.entry(&entry.data[2..]);
                     let ty = descriptor::field_type(self.entry(&name_and_type.data[2..]).data)?;

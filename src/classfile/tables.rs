@@ -8,6 +8,7 @@ use cafebabe::constant_pool::{
     NameAndType, ReferenceKind,
 };
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// Where `LambdaMetafactory` takes the body among its bootstrap arguments.
@@ -51,6 +52,9 @@ impl Tables {
     pub fn name(&mut self, text: &str) -> Name {
         if let Some(name) = self.names.get(text) {
             return name.clone();
+        }
+        if let Cow::Owned(shown) = text::show_brackets(text) {
+            return self.name(&shown);
         }
         let name = Name::from(text);
         self.names.insert(name.clone());

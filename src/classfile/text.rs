@@ -1,9 +1,15 @@
 //! Modified UTF-8 as Rust strings. Java text may hold unpaired surrogates, which a `str` cannot, so
-//! each becomes one of the last 2,048 code points. Those code points themselves are kept as two
+//! each gets a stand-in among the last code points. Those code points themselves are kept as two
 //! such stand-ins, which makes the mapping one to one.
 
-const FIRST_STAND_IN: u32 = 0x10_F800;
-const FIRST_SURROGATE: u32 = 0xD800;
+use std::borrow::Cow;
+
+/// These two hide angle brackets from the parser, and never reach the class model.
+const HIDDEN_LESS: char = '\u{10F7FE}';
+const HIDDEN_GREATER: char = '\u{10F7FF}';
+const FIRST_STAND_IN: char = HIDDEN_LESS;
+/// From a surrogate to its stand-in.
+const SURROGATE_SHIFT: u32 = 0x10_F800 - 0xD800;
 
 /// Whether the bytes mean the same in modified and in standard UTF-8.
 pub fn is_plain(bytes: &[u8]) -> bool {
@@ -12,23 +18,35 @@ pub fn is_plain(bytes: &[u8]) -> bool {
 }
 
 /// The text in at most 65,535 bytes, or `None` if it is malformed.
-pub fn decode(bytes: &[u8]) -> Option<String> {
+pub fn decode(bytes: &[u8], hides_brackets: bool) -> Option<String> {
     let units = utf16_units(bytes)?;
-    let text = from_units(&units, |unit| char::from_u32(u32::from(unit) - FIRST_SURROGATE + FIRST_STAND_IN));
-    // Stand-ins take a byte more. No name may hold a dot, so only a string constant can lose text.
-    text.filter(|text| text.len() <= usize::from(u16::MAX)).or_else(|| from_units(&units, |_| Some('.')))
+    let mut text = from_units(&units, |unit| char::from_u32(u32::from(unit) + SURROGATE_SHIFT))?;
+    if hides_brackets {
+        text = swap(&text, ['<', '>'], [HIDDEN_LESS, HIDDEN_GREATER]);
+    }
+    // Stand-ins take more bytes. No name may hold a dot, so only a string constant can lose text.
+    if text.len() <= usize::from(u16::MAX) { Some(text) } else { from_units(&units, |_| Some('.')) }
+}
+
+pub fn show_brackets(text: &str) -> Cow<'_, str> {
+    let hidden = [HIDDEN_LESS, HIDDEN_GREATER];
+    if text.is_ascii() || !text.contains(hidden) { text.into() } else { swap(text, hidden, ['<', '>']).into() }
+}
+
+fn swap(text: &str, from: [char; 2], to: [char; 2]) -> String {
+    text.chars().map(|c| from.iter().position(|&old| old == c).map_or(c, |found| to[found])).collect()
 }
 
 /// What `String.length` gives for decoded text.
 pub fn java_length(text: &str) -> u32 {
-    text.chars().map(|c| if (0x1_0000..FIRST_STAND_IN).contains(&u32::from(c)) { 2 } else { 1 }).sum()
+    text.chars().map(|c| if c < FIRST_STAND_IN { c.len_utf16() as u32 } else { 1 }).sum()
 }
 
 fn from_units(units: &[u16], stand_in: impl Fn(u16) -> Option<char>) -> Option<String> {
     let mut text = String::with_capacity(units.len());
     for decoded in char::decode_utf16(units.iter().copied()) {
         match decoded {
-            Ok(c) if u32::from(c) < FIRST_STAND_IN => text.push(c),
+            Ok(c) if c < FIRST_STAND_IN => text.push(c),
             Ok(c) => {
                 for &mut unit in c.encode_utf16(&mut [0; 2]) {
                     text.push(stand_in(unit)?);

@@ -9,6 +9,8 @@ mod interpreter;
 mod listing;
 mod step;
 mod subroutines;
+#[cfg(test)]
+mod tests;
 mod work;
 mod zones;
 

@@ -1,1 +1,5 @@
+mod execution;
 mod invariants;
+mod limits;
+mod printing;
+mod shapes;
