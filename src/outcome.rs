@@ -1,6 +1,7 @@
 //! What `analyse` and `check` find out about each access.
 
-use crate::program::MethodId;
+use crate::constraints::{Claim, Position, Statement, System};
+use crate::program::{MethodId, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Verdict {
@@ -53,4 +54,82 @@ pub struct MethodOutcome {
     pub postcondition: Vec<String>,
     /// Set when the analysis of the method panicked.
     pub failure: Option<String>,
+}
+
+/// Turns proved claims into a verdict for each access instruction of a method. `system` is its
+/// constraint system, or `None` if nothing was tried. `claims` is sorted. No reason is filled in.
+pub fn conclude(
+    program: &Program,
+    method: MethodId,
+    system: Option<&System>,
+    claims: &[(Position, Claim)],
+) -> Vec<AccessOutcome> {
+    let start = match system {
+        _ if !program.is_reachable(method) => Proved::UNREACHABLE,
+        None => Proved::NOTHING,
+        // An instruction that is in no block is never reached.
+        Some(_) => Proved::UNREACHABLE,
+    };
+    let instructions = program.method(method).code.iter().flat_map(|code| code.accesses());
+    let mut accesses: Vec<(u16, Proved)> = instructions.map(|access| (access.bci, start)).collect();
+    if let Some(system) = system.filter(|_| program.is_reachable(method)) {
+        let checked = (0..).map(Position).zip(&system.statements).filter_map(|(position, statement)| match statement {
+            Statement::Access(access) => Some((access.bci, Proved::at(position, claims))),
+            _ => None,
+        });
+        // A subroutine has a copy for each caller, and a claim must hold of them all.
+        for (bci, proved) in checked.chain(system.initialisers.iter().map(|&bci| (bci, Proved::SAFE))) {
+            if let Ok(index) = accesses.binary_search_by_key(&bci, |access| access.0) {
+                accesses[index].1 = accesses[index].1.and(proved);
+            }
+        }
+    }
+    accesses.into_iter().map(|(bci, proved)| proved.outcome(bci)).collect()
+}
+
+#[derive(Clone, Copy)]
+struct Proved {
+    unreachable: bool,
+    lower: bool,
+    upper: bool,
+    fails: bool,
+}
+
+impl Proved {
+    const NOTHING: Proved = Proved { unreachable: false, lower: false, upper: false, fails: false };
+    const SAFE: Proved = Proved { lower: true, upper: true, ..Proved::NOTHING };
+    const UNREACHABLE: Proved = Proved { unreachable: true, fails: true, ..Proved::SAFE };
+
+    fn at(position: Position, claims: &[(Position, Claim)]) -> Proved {
+        let has = |claim| claims.binary_search(&(position, claim)).is_ok();
+        match has(Claim::Unreachable) {
+            true => Proved::UNREACHABLE,
+            false => Proved {
+                unreachable: false,
+                lower: has(Claim::Lower),
+                upper: has(Claim::Upper),
+                fails: has(Claim::Fails),
+            },
+        }
+    }
+
+    fn and(self, other: Proved) -> Proved {
+        Proved {
+            unreachable: self.unreachable && other.unreachable,
+            lower: self.lower && other.lower,
+            upper: self.upper && other.upper,
+            fails: self.fails && other.fails,
+        }
+    }
+
+    fn outcome(self, bci: u16) -> AccessOutcome {
+        let verdict = match self {
+            Proved { unreachable: true, .. } => Verdict::Unreachable,
+            Proved { lower: true, upper: true, .. } => Verdict::Safe,
+            Proved { fails: true, .. } => Verdict::Fails,
+            _ => Verdict::Unproven,
+        };
+        let (lower, upper) = (self.lower, self.upper);
+        AccessOutcome { bci, verdict, lower, upper, reason: None, safe_if: None, known: Vec::new(), culprit: None }
+    }
 }

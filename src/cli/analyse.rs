@@ -49,7 +49,7 @@ impl Analyse {
 
 impl SolverArgs {
     /// Shows a progress bar if standard error is a terminal.
-    pub fn solve(&self, program: &Program, methods: &[MethodId], details: bool) -> ManuallyDrop<Solution> {
+    pub fn solve<'a>(&self, program: &'a Program, methods: &[MethodId], details: bool) -> ManuallyDrop<Solution<'a>> {
         let domain = match self.domain {
             Domain::Auto => DomainChoice::Auto,
             Domain::Intervals => DomainChoice::Intervals,

@@ -1,10 +1,28 @@
 //! One purely numeric constraint system for each method.
+//!
+//! Certificates name statements by position, so a change to what is generated here must raise
+//! `GENERATION`. See `docs/certificates.md`.
 
+mod arithmetic;
+mod arrays;
+mod bitwise;
+mod builder;
+mod calls;
+mod fields;
+mod guards;
+mod heap;
+mod interface;
+mod joins;
+mod lower;
+mod print;
+mod symbol;
 mod system;
+#[cfg(test)]
+mod tests;
 
+pub use interface::establishers;
+pub use lower::{lower, lower_body};
+pub use print::{Names, listing, predicate_name};
 pub use system::*;
 
-/// Only the interface so far.
-pub fn listing(_: &crate::program::Program, _: crate::program::MethodId) -> String {
-    String::new()
-}
+pub const GENERATION: u32 = 1;

@@ -33,6 +33,8 @@ pub struct System {
     pub blocks: Vec<Block>,
     /// Block after block.
     pub statements: Vec<Statement>,
+    /// The offsets of the stores that fill array literals, which need no proof.
+    pub initialisers: Vec<u16>,
 }
 
 /// A reference is the variable for its length: -1 if it is null, and otherwise at least 0.
@@ -80,10 +82,29 @@ pub struct Edge {
 }
 
 /// A predicate applied to arguments. It says nothing where `unless` holds.
+#[derive(Clone)]
 pub struct Application {
     pub predicate: Predicate,
     pub arguments: Vec<Linear>,
     pub unless: Clause,
+    /// A hint, one bit for each argument: it is the length of a reference, which may be null.
+    pub references: u64,
+    /// Likewise: it is the row length of the reference before it.
+    pub widths: u64,
+    /// A hint: how many arguments of a `Post` are not results of the call.
+    pub inputs: usize,
+}
+
+impl Application {
+    pub fn new(predicate: Predicate) -> Application {
+        Application { predicate, arguments: Vec::new(), unless: Clause::new(), references: 0, widths: 0, inputs: 0 }
+    }
+
+    /// `unless`, then a clause of the predicate applied to the arguments.
+    pub fn instance(&self, clause: &Clause) -> Option<Clause> {
+        let applied = |constraint: &Linear| constraint.substitute(|var| self.arguments.get(var.0 as usize).cloned());
+        self.unless.iter().cloned().map(Some).chain(clause.iter().map(applied)).collect()
+    }
 }
 
 pub enum Statement {

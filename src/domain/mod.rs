@@ -12,7 +12,7 @@ mod tests;
 
 pub use fuel::Fuel;
 pub use intervals::Intervals;
-pub use loops::loop_invariants;
+pub use loops::{loop_invariants, outermost_head};
 pub use octagon::Octagon;
 pub use polyhedron::Polyhedron;
 pub use projection::project;

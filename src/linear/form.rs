@@ -13,7 +13,7 @@ pub struct Var(pub u32);
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Linear {
     /// Sorted by variable, with no zero coefficient.
-    terms: SmallVec<[(Var, i64); 2]>,
+    terms: SmallVec<[(Var, i64); 3]>,
     pub constant: i128,
 }
 
@@ -25,7 +25,7 @@ impl Linear {
     pub fn from_terms(terms: impl IntoIterator<Item = (Var, i64)>, constant: i128) -> Option<Linear> {
         let mut sorted: SmallVec<[(Var, i64); 8]> = terms.into_iter().collect();
         sorted.sort_unstable_by_key(|term| term.0);
-        let mut terms: SmallVec<[(Var, i64); 2]> = SmallVec::new();
+        let mut terms: SmallVec<[(Var, i64); 3]> = SmallVec::new();
         for (var, coefficient) in sorted {
             match terms.last_mut() {
                 Some(last) if last.0 == var => last.1 = last.1.checked_add(coefficient)?,

@@ -1,5 +1,7 @@
-//! Linear forms over integer variables.
+//! Linear forms over integer variables, and ranges.
 
 mod form;
+mod interval;
 
 pub use form::{Clause, Linear, Var};
+pub use interval::Interval;

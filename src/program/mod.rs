@@ -25,6 +25,7 @@ mod signs;
 mod table;
 
 pub use effects::Effects;
+pub use graph::Lists;
 pub use model::*;
 
 use crate::classfile::MethodRef;
@@ -33,7 +34,6 @@ use crate::jdk::Spec;
 use digest::{Access, Action, ClassDigest, Digest, Reference, Site};
 use effects::Part;
 use fields::Exposure;
-use graph::Lists;
 use members::FieldLink;
 use std::ops::Deref;
 

@@ -53,6 +53,11 @@ pub fn loop_invariants<D: Domain>(system: &System, head: BlockId, fuel: &mut Fue
     candidates
 }
 
+/// The head of the outermost loop that contains `head`.
+pub fn outermost_head(system: &System, head: BlockId, fuel: &mut Fuel) -> BlockId {
+    Nest::around(system, head, fuel).blocks[0]
+}
+
 struct Run<'a, D> {
     nodes: &'a [Node],
     /// What holds on every edge from outside.

@@ -1,0 +1,213 @@
+//! Constraint systems, and constraints in the names of the source, as text.
+
+use super::interface::Interface;
+use super::lower::lower_body;
+use super::system::{Application, Origin, Predicate, Statement, System};
+use crate::classfile::{Base, Type};
+use crate::ir::{BlockId, Body, Op, Printer, Value};
+use crate::linear::{Clause, Linear, Var};
+use crate::program::{FieldId, MethodId, Program};
+use std::fmt::Write;
+
+/// Names the variables of one system.
+pub struct Names<'a> {
+    program: &'a Program,
+    method: MethodId,
+    body: &'a Body,
+    system: &'a System,
+    printer: Printer<'a>,
+    /// Whether to add each variable's number, since one source variable has many.
+    numbered: bool,
+    /// If not empty, the variables are the arguments of a predicate, with these names.
+    arguments: Vec<String>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(program: &'a Program, method: MethodId, body: &'a Body, system: &'a System) -> Names<'a> {
+        let printer = Printer::new(program.class(program.owner(method)), program.method(method), body);
+        Names { program, method, body, system, printer, numbered: false, arguments: Vec::new() }
+    }
+
+    pub fn expression(&self, value: Value) -> String {
+        self.printer.expression(value)
+    }
+
+    fn operand(&self, value: Value) -> String {
+        let name = self.printer.name(value);
+        let is_compound = matches!(self.body.node(value).op, Op::Binary(..) | Op::Convert(..) | Op::Cast { .. });
+        if is_compound && name.contains(' ') { format!("({name})") } else { name }
+    }
+
+    fn field(&self, object: Option<Value>, field: FieldId) -> String {
+        let name = &self.program.field(field).name;
+        object.map_or_else(|| name.to_string(), |object| format!("{}.{name}", self.operand(object)))
+    }
+
+    /// The field that a variable is the content of, or else the variable.
+    pub fn holder(&self, var: Var) -> String {
+        match self.system.variable(var).origin {
+            Origin::Field { object, field } => self.field(object, field),
+            _ => self.variable(var),
+        }
+    }
+
+    /// Clauses of the method's own `Pre` or `Post`. Those on changed fields and on null are left out.
+    pub fn summary(&self, application: &Application, clauses: &[&Clause]) -> Vec<String> {
+        let is_post = matches!(application.predicate, Predicate::Post(_));
+        let has_result = Interface::of(self.program, self.method).result.is_some();
+        let is_reference = |index: usize| application.references >> index & 1 == 1;
+        let name = |(index, argument): (usize, &Linear)| match index {
+            _ if !is_post || index < application.inputs => {
+                Some(self.form(argument)).filter(|_| self.are_known(argument))
+            }
+            _ if index > application.inputs || !has_result => None,
+            _ => Some(if is_reference(index) { "result.length" } else { "result" }.to_owned()),
+        };
+        let names: Vec<Option<String>> = application.arguments.iter().enumerate().map(name).collect();
+        let is_null_test = |form: &&Linear| matches!(form.terms(), &[(var, sign)] if is_reference(var.0 as usize) && form.constant == i128::from(sign.min(0)));
+        let renamed =
+            Names { arguments: names.iter().map(|name| name.clone().unwrap_or_default()).collect(), ..self.copy() };
+        let clauses = clauses.iter().filter(|clause| clause.last().is_none_or(|last| !is_null_test(&last)));
+        let clauses =
+            clauses.filter(|clause| clause.iter().flat_map(Linear::vars).all(|var| names[var.0 as usize].is_some()));
+        clauses
+            .map(|clause| {
+                renamed.clause(&clause.iter().filter(|form| !is_null_test(form)).cloned().collect::<Clause>())
+            })
+            .collect()
+    }
+
+    fn copy(&self) -> Names<'a> {
+        Names::new(self.program, self.method, self.body, self.system)
+    }
+
+    pub fn variable(&self, var: Var) -> String {
+        if let Some(name) = self.arguments.get(var.0 as usize) {
+            return name.clone();
+        }
+        let measured = |name: String, ty: Option<Type>| match ty {
+            Some(Type { dimensions: 1.., .. }) => name + ".length",
+            Some(Type { base: Base::Object, .. }) => format!("size({name})"),
+            _ => name,
+        };
+        let name = match self.system.variable(var).origin {
+            Origin::Node(node) | Origin::Wrapped { node, .. } => measured(self.operand(node), self.body.node(node).ty),
+            Origin::Width(node) => self.operand(node) + "[*].length",
+            Origin::Field { object, field } => measured(self.field(object, field), Some(self.program.field(field).ty)),
+            Origin::Iterations => "iterations".to_owned(),
+            Origin::Auxiliary => return format!("t{}", var.0),
+        };
+        if self.numbered { format!("{name}#{}", var.0) } else { name }
+    }
+
+    /// Whether every variable of the form has a name that a programmer would recognise.
+    pub fn are_known(&self, form: &Linear) -> bool {
+        form.vars().all(|var| !matches!(self.system.variable(var).origin, Origin::Auxiliary | Origin::Iterations))
+    }
+
+    pub fn form(&self, form: &Linear) -> String {
+        let mut terms = form.terms().to_vec();
+        terms.sort_by_key(|term| term.1 < 0);
+        let mut text = String::new();
+        let named = terms.iter().map(|&(var, factor)| match factor.unsigned_abs() {
+            1 => (factor < 0, self.variable(var)),
+            size => (factor < 0, format!("{size} * {}", self.variable(var))),
+        });
+        let constant = (form.constant != 0 || terms.is_empty())
+            .then(|| (form.constant < 0, form.constant.unsigned_abs().to_string()));
+        for (is_negative, term) in named.chain(constant) {
+            text += match (text.is_empty(), is_negative) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &term;
+        }
+        text
+    }
+
+    /// `form ≥ 0` as a programmer would write it: `0 ≤ low`, `high < vec.length`.
+    pub fn constraint(&self, form: &Linear) -> String {
+        let positive = form.terms().iter().copied().filter(|term| term.1 > 0);
+        let larger = Linear::from_terms(positive, 0).unwrap_or_default();
+        let smaller = &larger - form + form.constant;
+        match (smaller.terms(), larger.terms(), form.constant) {
+            ([], _, constant) => format!("{} ≤ {}", -constant, self.form(&larger)),
+            (_, [], constant) => format!("{} ≤ {constant}", self.form(&smaller)),
+            (_, _, ..0) => format!("{} < {}", self.form(&(smaller - form.constant - 1)), self.form(&larger)),
+            _ => format!("{} ≤ {}", self.form(&smaller), self.form(&(larger + form.constant))),
+        }
+    }
+
+    pub fn clause(&self, clause: &[Linear]) -> String {
+        match clause {
+            [] => "false".to_owned(),
+            [only] => self.constraint(only),
+            [guards @ .., conclusion] => {
+                let guards: Vec<String> = guards.iter().map(|guard| self.constraint(&guard.negated())).collect();
+                format!("{} ⇒ {}", guards.join(" ∧ "), self.constraint(conclusion))
+            }
+        }
+    }
+
+    fn application(&self, application: &Application) -> String {
+        let arguments: Vec<String> = application.arguments.iter().map(|argument| self.form(argument)).collect();
+        let text = format!("{}({})", predicate_name(self.program, application.predicate), arguments.join(", "));
+        let unless: Vec<String> = application.unless.iter().map(|form| self.constraint(form)).collect();
+        if unless.is_empty() { text } else { format!("{text} unless {}", unless.join(" ∨ ")) }
+    }
+
+    fn statement(&self, statement: &Statement) -> String {
+        match statement {
+            Statement::Assume(clause) => format!("[{}]", self.clause(clause)),
+            Statement::Define { var, clause, .. } => format!("[{} :| {}]", self.variable(*var), self.clause(clause)),
+            Statement::Rely(application) => format!("[{}]", self.application(application)),
+            Statement::Establish(application) => format!("⊑ {}", self.application(application)),
+            Statement::Access(access) => {
+                format!(
+                    "check 0 ≤ {} < {}   // offset {}",
+                    self.form(&access.index),
+                    self.form(&access.length),
+                    access.bci
+                )
+            }
+        }
+    }
+}
+
+pub fn predicate_name(program: &Program, predicate: Predicate) -> String {
+    let class = |class| program.class(class).name.replace('/', ".");
+    let method = |method| format!("{}.{}", class(program.owner(method)), program.method(method).name);
+    match predicate {
+        Predicate::Pre(id) => format!("Pre<{}>", method(id)),
+        Predicate::Post(id) => format!("Post<{}>", method(id)),
+        Predicate::Field(id) => format!("Field<{}.{}>", class(program.field_owner(id)), program.field(id).name),
+        Predicate::Instance(id) => format!("Instance<{}>", class(id)),
+        Predicate::Statics(id) => format!("Statics<{}>", class(id)),
+        Predicate::Elements(region) => format!("Elements<{}>", region.0),
+    }
+}
+
+/// The system of a method: for each block, the inclusions that define its state, then its statements.
+pub fn listing(program: &Program, method: MethodId) -> String {
+    let body = match program.lift(method) {
+        Ok(body) => body,
+        Err(rejection) => return format!("rejected at offset {}: {}\n", rejection.bci, rejection.cause),
+    };
+    let system = lower_body(program, method, &body);
+    let names = Names { numbered: true, ..Names::new(program, method, &body, &system) };
+    let mut text = String::new();
+    for (index, block) in system.blocks.iter().enumerate() {
+        let _ = writeln!(text, "Loc({index}):   // offset {}", body.block(BlockId(index as u32)).bci);
+        for edge in &block.edges {
+            let bindings = block.parameters.iter().zip(&edge.arguments);
+            let bindings = bindings.map(|(&var, value)| format!("[{} := {}]", names.variable(var), names.form(value)));
+            let _ = writeln!(text, "        {}Loc({}) ⊑ Loc({index})", bindings.collect::<String>(), edge.from.0);
+        }
+        for position in block.statements.clone() {
+            let _ = writeln!(text, "{position:>6}. {}", names.statement(&system.statements[position as usize]));
+        }
+    }
+    text
+}

@@ -1,0 +1,95 @@
+//! How a JVM value appears in a constraint system.
+
+use super::builder::Builder;
+use super::system::{Application, Origin};
+use crate::classfile::{Base, Type};
+use crate::ir::BlockId;
+use crate::linear::{Interval, Linear};
+
+pub const NULL: i128 = -1;
+pub const ARRAY: Interval = Interval::new(NULL, Interval::INT.max);
+/// A box stands for its value less `Integer.MIN_VALUE`, so other objects need more room than arrays.
+const OBJECT: Interval = Interval::new(NULL, u32::MAX as i128);
+
+/// References with the same identity are the same object. Different ones may be too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Identity(pub u32);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    /// An integer itself, or the length of a reference.
+    pub number: Linear,
+    /// A number fixed when an array of arrays is allocated, and meant to be the length of its rows.
+    /// Only a proved `Predicate::Elements` says that it is.
+    pub width: Option<Linear>,
+    pub identity: Identity,
+}
+
+pub fn range_of(ty: Type) -> Interval {
+    match ty.base {
+        _ if ty.dimensions > 0 => ARRAY,
+        Base::Boolean => Interval::BOOLEAN,
+        Base::Byte => Interval::BYTE,
+        Base::Char => Interval::CHAR,
+        Base::Short => Interval::SHORT,
+        Base::Int => Interval::INT,
+        Base::Long | Base::Float | Base::Double => Interval::LONG,
+        Base::Object => OBJECT,
+    }
+}
+
+/// The type of a value on the stack, where nothing is narrower than an int.
+pub fn on_stack(ty: Type) -> Type {
+    let is_narrow = matches!(ty.base, Base::Boolean | Base::Byte | Base::Char | Base::Short);
+    if is_narrow && ty.dimensions == 0 { Type::of(Base::Int) } else { ty }
+}
+
+pub fn is_floating(ty: Type) -> bool {
+    ty.dimensions == 0 && matches!(ty.base, Base::Float | Base::Double)
+}
+
+pub fn has_width(ty: Type) -> bool {
+    ty.dimensions >= 2
+}
+
+pub fn default_of(ty: Type) -> i128 {
+    if ty.is_reference() { NULL } else { 0 }
+}
+
+/// What a variable for the row length of a value with this origin is called.
+pub fn width_origin(origin: &Origin) -> Origin {
+    match *origin {
+        Origin::Node(value) => Origin::Width(value),
+        _ => Origin::Auxiliary,
+    }
+}
+
+impl Builder {
+    pub fn symbol(&mut self, number: impl Into<Linear>) -> Symbol {
+        Symbol { number: number.into(), width: None, identity: self.identity() }
+    }
+
+    /// A value of which only the type is known.
+    pub fn unknown_in(&mut self, block: BlockId, ty: Type, origin: Origin) -> Symbol {
+        let width = has_width(ty).then(|| self.variable_in(block, Interval::INT, width_origin(&origin)).into());
+        Symbol { number: self.variable_in(block, range_of(ty), origin).into(), width, identity: self.identity() }
+    }
+
+    pub fn unknown(&mut self, ty: Type, origin: Origin) -> Symbol {
+        self.unknown_in(self.current, ty, origin)
+    }
+
+    pub fn width_in(&mut self, block: BlockId, symbol: &Symbol) -> Linear {
+        symbol.width.clone().unwrap_or_else(|| self.variable_in(block, Interval::INT, Origin::Auxiliary).into())
+    }
+
+    /// Adds a value of a declared type to the arguments of a predicate.
+    pub fn apply_to(&mut self, application: &mut Application, ty: Type, symbol: &Symbol) {
+        application.references |= u64::from(ty.is_reference()) << application.arguments.len();
+        application.arguments.push(symbol.number.clone());
+        if has_width(ty) {
+            application.widths |= 1 << application.arguments.len();
+            application.arguments.push(self.width_in(self.current, symbol));
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The cheapest rung: loop invariants that can be read off the code.
+
+use super::index::{Indexed, fact_forms};
+use crate::constraints::{Origin, Statement};
+use crate::ir::BlockId;
+use crate::linear::{Clause, Interval, Linear, Var};
+
+/// How many guards on one variable suggest invariants.
+const MAX_GUARDS: usize = 8;
+const MAX_MENTIONS: usize = 64;
+/// Bounds beyond this only restate a type.
+const LARGE: i128 = 1 << 30;
+
+/// Whether a form can be an invariant of the loop head, and says something about its parameters.
+pub fn belongs_at(index: &Indexed, head: BlockId, form: &Linear) -> bool {
+    let is_parameter = |var: Var| index.system.block(head).parameters.binary_search(&var).is_ok();
+    let is_outer = |var: Var| {
+        let block = index.system.variable(var).block;
+        block != head && index.system.dominates(block, head)
+    };
+    form.vars().any(is_parameter) && form.vars().all(|var| is_parameter(var) || is_outer(var))
+}
+
+/// The constraint, for when the arrays that it mentions are not null.
+pub fn guarded(index: &Indexed, head: BlockId, form: Linear) -> Clause {
+    let system = &index.system;
+    let is_dereferenced = |var: Var| {
+        let earlier =
+            index.mentions(var).iter().take(MAX_MENTIONS).filter(|&&position| {
+                index.block_of(position) != head && system.dominates(index.block_of(position), head)
+            });
+        let mut statements = earlier.map(|&position| system.statement(position));
+        statements.any(|statement| matches!(statement, Statement::Assume(clause) if clause.len() == 1 && clause[0].coefficient(var) > 0))
+    };
+    let may_be_null =
+        |&var: &Var| system.variable(var).min == -1 && system.variable(var).max >= LARGE && !is_dereferenced(var);
+    let mut clause: Clause = form.vars().filter(may_be_null).map(|var| Linear::from(var).below(0)).collect();
+    clause.push(form);
+    clause
+}
+
+/// The constant that each trip round the loop adds to a parameter, if there is one.
+pub fn stride(index: &Indexed, head: BlockId, parameter: usize) -> Option<i128> {
+    let block = index.system.block(head);
+    let is_outer = |var: Var| index.system.variable(var).block < head;
+    let back_edges = block.edges.iter().filter(|edge| edge.from >= head);
+    let mut strides = back_edges.map(|edge| {
+        (index.unwrapped(&edge.arguments[parameter], is_outer) - block.parameters[parameter]).as_constant()
+    });
+    let first = strides.next()??;
+    strides.all(|stride| stride == Some(first)).then_some(first)
+}
+
+/// A parameter stays on one side of where it began, of zero, and of the guards that test it.
+pub fn read_off(index: &Indexed, head: BlockId) -> Vec<Linear> {
+    let system = &index.system;
+    let block = system.block(head);
+    let range =
+        |form: &Linear| Interval::of(form, |var| Interval::new(system.variable(var).min, system.variable(var).max));
+    let mut forms = Vec::new();
+    for (parameter, &var) in block.parameters.iter().enumerate() {
+        if system.variable(var).origin == Origin::Iterations {
+            continue;
+        }
+        let (value, stride) = (Linear::from(var), stride(index, head, parameter));
+        let (may_rise, may_fall) = (stride.is_none_or(|step| step > 0), stride.is_none_or(|step| step < 0));
+        for entry in block.edges.iter().filter(|edge| edge.from < head).take(2) {
+            let start = &entry.arguments[parameter];
+            forms.extend((stride.is_none() || !may_fall).then(|| value.at_least(start)));
+            forms.extend((stride.is_none() || !may_rise).then(|| value.at_most(start)));
+        }
+        let changes = block.edges.iter().map(|edge| &edge.arguments[parameter]).filter(|&argument| *argument != value);
+        if let Some(hull) = changes.map(range).reduce(Interval::hull) {
+            forms.extend((hull.min > -LARGE).then(|| value.at_least(hull.min)));
+            forms.extend((hull.max < LARGE).then(|| value.at_most(hull.max)));
+        }
+        if system.variable(var).min < -1 && (stride.is_none() || may_fall) {
+            forms.extend([value.at_least(0), value.at_least(-1)]);
+        }
+        for guard in guards_on(index, head, var) {
+            // A counter never crosses a bound that it moves away from, and its start covers that.
+            let step = stride.map(|step| -step * i128::from(guard.coefficient(var)));
+            if step.is_none_or(|step| step > 0) {
+                forms.extend([&guard + step.unwrap_or(1), guard]);
+            }
+        }
+    }
+    forms.retain(|form| range(form).min < 0);
+    forms
+}
+
+/// What is assumed anywhere of a parameter, or of a sum that it is part of.
+fn guards_on(index: &Indexed, head: BlockId, parameter: Var) -> Vec<Linear> {
+    let is_outer = |var: Var| index.system.variable(var).block < head;
+    let (mut vars, mut guards) = (vec![parameter], Vec::new());
+    let mut next = 0;
+    while let Some(&var) = vars.get(next).filter(|_| next < 4) {
+        next += 1;
+        for &position in index.mentions(var).iter().take(MAX_MENTIONS) {
+            match index.system.statement(position) {
+                Statement::Define { var: sum, .. } => {
+                    if matches!(index.system.variable(*sum).origin, Origin::Wrapped { .. }) && !vars.contains(sum) {
+                        vars.push(*sum);
+                    }
+                }
+                statement @ Statement::Assume(_) => {
+                    for form in fact_forms(statement).map(|form| index.unwrapped(form, is_outer)) {
+                        let is_new = form.coefficient(parameter) != 0 && !guards.contains(&form);
+                        if is_new && guards.len() < MAX_GUARDS && belongs_at(index, head, &form) {
+                            guards.push(form);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    guards
+}
