@@ -71,7 +71,8 @@ fn with_lambdas(program: &Program, chosen: &[MethodId]) -> Vec<MethodId> {
         let owners = lambda_owners(program.class(class));
         all.extend(program.methods_of(class).filter(|id| {
             let owner = owners.get(&program.method(*id).name);
-            methods.contains(id) || methods.iter().any(|&chosen| owner == Some(&program.method(chosen).name))
+            methods.contains(id)
+                || methods.iter().any(|&chosen| owner.is_some_and(|&it| std::ptr::eq(it, program.method(chosen))))
         }));
     }
     all

@@ -109,7 +109,7 @@ fn class_report(program: &Program, id: ClassId, outcomes: &mut [MethodOutcome], 
     let lambda_owners = identity::lambda_owners(class);
     let mut methods: Vec<_> = outcomes.iter_mut().filter_map(|outcome| context.method_report(outcome)).collect();
     for method in &mut methods {
-        method.lambda_of = lambda_owners.get(&method.name).cloned();
+        method.lambda_of = lambda_owners.get(&method.name).map(|owner| owner.name.clone());
     }
     let tally = methods.iter().map(|method| method.tally).sum();
     ClassReport { name: dotted(&class.name), source: context.source, methods, tally }

@@ -4,9 +4,10 @@
 
 use super::escape::unicode_escaped;
 use super::model::Site;
-use crate::classfile::{Binary, Class, Dispatch, Flags, Handle, Instruction, Name};
+use crate::classfile::{Binary, Class, Dispatch, Flags, Handle, Instruction, Method, Name};
 use crate::ir::{Body, Op, Value};
 use rustc_hash::FxHashMap;
+use std::iter::successors;
 
 /// How deep a shape follows operands. Deeper tells more findings apart, but lets more edits change it.
 const SHAPE_DEPTH: u32 = 3;
@@ -82,10 +83,10 @@ fn symbol(operator: Binary) -> &'static str {
     }
 }
 
-/// For each lambda body of a class, by name, the name of the method that it is written in. Names
+/// For each lambda body of a class, by name, the method that it is written in. Names
 /// alone cannot tell: ecj calls them `lambda$0`, and javac puts constructors' under `lambda$new$0`.
-pub fn lambda_owners(class: &Class) -> FxHashMap<Name, Name> {
-    let mut parents: FxHashMap<&Name, &Name> = FxHashMap::default();
+pub fn lambda_owners(class: &Class) -> FxHashMap<&Name, &Method> {
+    let mut parents: FxHashMap<&Name, &Method> = FxHashMap::default();
     if !class.methods.iter().any(|method| is_generated(&method.name)) {
         return FxHashMap::default();
     }
@@ -103,13 +104,13 @@ pub fn lambda_owners(class: &Class) -> FxHashMap<Name, Name> {
             };
             let target = &class.method_refs[usize::from(target)];
             if target.class == class.name && is_generated(&target.name) {
-                parents.entry(&target.name).or_insert(&method.name);
+                parents.entry(&target.name).or_insert(method);
             }
         }
     }
     // No source nests this deep, and a damaged class may make a cycle.
-    let outermost = |name| std::iter::successors(Some(name), |name| parents.get(name).copied()).take(64).last();
-    parents.keys().filter_map(|&name| Some((name.clone(), outermost(name)?.clone()))).collect()
+    let outermost = |parent| successors(Some(parent), |it: &&Method| parents.get(&it.name).copied()).take(64).last();
+    parents.iter().filter_map(|(&name, &parent)| Some((name, outermost(parent)?))).collect()
 }
 
 /// Tells the body of a lambda from the target of a method reference.

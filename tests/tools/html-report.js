@@ -59,7 +59,7 @@ const scenarios = {
   },
 
   async markup(page) {
-    assert.match((await names(page))[0], /^=<img src=x onerror=alert\(1\)><!--<script>/);
+    assert.deepEqual(await names(page), ['=cmd|"x"&amp']);
     assert.match(await page.innerText("#code"), /<\/script><b>bold/);
     assert.equal(await page.locator("img, b").count(), 0);
   },
