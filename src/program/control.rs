@@ -5,8 +5,8 @@ use super::{ClassId, FieldId};
 use crate::ir::{BlockId, Body, Exit};
 use rustc_hash::FxHashMap;
 
-/// Bounds the searches that a huge method would make quadratic.
-const MOST_STEPS: usize = 64;
+/// Each write of a field costs a search, so one with more counts as rewritten.
+const MOST_WRITES: usize = 64;
 
 pub struct Control<'a> {
     body: &'a Body,
@@ -38,9 +38,8 @@ impl<'a> Control<'a> {
 
     /// Records a touch, in the order of the nodes. False if another one has surely come before.
     pub fn is_first_touch(&mut self, class: ClassId, block: BlockId) -> bool {
-        let dominators = std::iter::successors(Some(block), |&at| (at.0 > 0).then(|| self.body.block(at).dominator));
         let earlier = self.touches.get(&class);
-        let is_first = !earlier.is_some_and(|&earlier| dominators.take(MOST_STEPS).any(|at| at == earlier));
+        let is_first = !earlier.is_some_and(|&earlier| self.body.dominates(earlier, block));
         if is_first {
             self.touches.insert(class, block);
         }
@@ -69,7 +68,7 @@ impl<'a> Control<'a> {
         let repeats = |group: &&[(FieldId, BlockId)]| {
             retries
                 || group.iter().any(|(_, block)| on_cycle[block.0 as usize])
-                || group.len() > MOST_STEPS
+                || group.len() > MOST_WRITES
                 || group.len() > 1 && (has_handlers || group.iter().any(|write| follows_another(group, write)))
         };
         writes.sort_unstable();

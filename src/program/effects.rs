@@ -7,10 +7,11 @@ use super::lattice::{Bounded, Lattice};
 use super::members::FieldLink;
 use super::{Call, ClassId, FieldId, MethodId, Program, platform};
 use crate::classfile::{Base, Flags, Handle};
+use crate::ir::Value;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// What unknown code can do, by itself or by calling back into the input.
 struct Outside {
@@ -25,6 +26,21 @@ struct Summary {
     /// Once unknown code runs, these two leave out what `Outside` has.
     fields: Bounded<FieldId, 256>,
     statics: Bounded<ClassId, 128>,
+}
+
+impl Summary {
+    fn union(mut self, other: &Summary, outside: &Outside) -> Summary {
+        self.runs_unknown_code |= other.runs_unknown_code;
+        self.elements.add(other.elements);
+        self.fields.join(&other.fields);
+        self.statics.join(&other.statics);
+        if self.runs_unknown_code {
+            self.elements = Elements::ALL;
+            self.fields.retain(|field| !outside.writes[field.0 as usize]);
+            self.statics.retain(|class| !outside.reads_statics[class.0 as usize]);
+        }
+        self
+    }
 }
 
 /// Everything that may happen until some code ends, in it or in what it calls.
@@ -79,19 +95,26 @@ type Nodes = SmallVec<[u32; 8]>;
 type EffectsId = u32;
 
 const NOTHING: EffectsId = 0;
+const UNKNOWN: EffectsId = 1;
 
 #[derive(Default)]
 pub struct AllEffects {
     distinct: Vec<Effects>,
+    of_nodes: Vec<EffectsId>,
     of_methods: Vec<EffectsId>,
-    /// By method, one for each site: whole, and returning.
-    at_sites: Lists<[EffectsId; 2]>,
+    /// By method, for each site: whole, and returning. Few methods are ever asked about.
+    at_sites: Vec<OnceLock<Box<[[SiteEffects; 2]]>>>,
+}
+
+enum SiteEffects {
+    Shared(EffectsId),
+    Own(Box<Effects>),
 }
 
 impl AllEffects {
     pub fn new(program: &Program) -> AllEffects {
         let methods = (0..program.method_count() as u32).into_par_iter().map(MethodId);
-        let parts: Vec<(Summary, Nodes)> =
+        let mut parts: Vec<(Summary, Nodes)> =
             methods.flat_map_iter(|method| PARTS.map(|part| own_part(program, method, part))).collect();
         let mut edges = Lists::default();
         parts.iter().for_each(|(_, callees)| edges.push(callees.iter().copied()));
@@ -100,39 +123,52 @@ impl AllEffects {
         edges.for_each_component(|members| {
             let mut id = NOTHING;
             for &member in members {
-                id = store.add(id, &parts[member as usize].0);
+                id = store.add(id, std::mem::take(&mut parts[member as usize].0));
                 id = edges.get(member).iter().fold(id, |id, &next| store.join(id, solved[next as usize]));
             }
             members.iter().for_each(|&member| solved[member as usize] = id);
         });
-        drop(parts);
-        let mut all = AllEffects::default();
-        for method in program.methods() {
-            let [whole, building] = [Part::Whole, Part::Building].map(|part| solved[node(method, part) as usize]);
-            all.of_methods.push(store.join(whole, building));
-            all.at_sites.push(program.calls_in(method).map(|(site, call)| {
-                [Part::Whole, Part::Returning].map(|part| {
-                    let mut summary = Summary { elements: site.modelled.unwrap_or_default(), ..Summary::default() };
-                    let mut callees = Nodes::new();
-                    summary.runs_unknown_code = add_site(program, method, site, call, part, &mut callees);
-                    if program.is_chain_call(method, site) {
-                        callees.extend(call.targets.iter().map(|&target| node(target, Part::Building)));
-                    }
-                    let own = store.add(NOTHING, &summary);
-                    callees.iter().fold(own, |id, &next| store.join(id, solved[next as usize]))
-                })
-            }));
-        }
-        all.distinct = store.distinct;
-        all
+        let of_method = |method| {
+            store.join(solved[node(method, Part::Whole) as usize], solved[node(method, Part::Building) as usize])
+        };
+        let of_methods = program.methods().map(of_method).collect();
+        let at_sites = program.methods().map(|_| OnceLock::new()).collect();
+        AllEffects { distinct: store.distinct, of_nodes: solved, of_methods, at_sites }
     }
 
     pub fn of_method(&self, method: MethodId) -> &Effects {
         &self.distinct[self.of_methods[method.0 as usize] as usize]
     }
 
-    pub fn at(&self, method: MethodId, site: Option<usize>, part: Part) -> &Effects {
-        &self.distinct[site.map_or(NOTHING, |site| self.at_sites.get(method.0)[site][part as usize]) as usize]
+    pub fn at(&self, program: &Program, method: MethodId, value: Value, part: Part) -> &Effects {
+        let Some(index) = program.digest(method).site_index(value) else { return &self.distinct[NOTHING as usize] };
+        let both =
+            |(site, call)| [Part::Whole, Part::Returning].map(|part| self.of_site(program, method, site, call, part));
+        match &self.at_sites[method.0 as usize].get_or_init(|| program.calls_in(method).map(both).collect())[index]
+            [part as usize]
+        {
+            SiteEffects::Shared(id) => &self.distinct[*id as usize],
+            SiteEffects::Own(effects) => effects,
+        }
+    }
+
+    fn of_site(&self, program: &Program, method: MethodId, site: &Site, call: Call, part: Part) -> SiteEffects {
+        let mut callees = Nodes::new();
+        let runs_unknown_code = add_site(program, method, site, call, part, &mut callees);
+        if program.is_chain_call(method, site) {
+            callees.extend(call.targets.iter().map(|&target| node(target, Part::Building)));
+        }
+        let elements = site.modelled.unwrap_or_default();
+        let ids = callees.iter().map(|&next| self.of_nodes[next as usize]).chain(runs_unknown_code.then_some(UNKNOWN));
+        let mut ids = ids.filter(|&id| id != NOTHING);
+        let first = ids.next().unwrap_or(NOTHING);
+        if elements == Elements::default() && ids.clone().all(|id| id == first) {
+            return SiteEffects::Shared(first);
+        }
+        let Effects { summary, outside } = &self.distinct[first as usize];
+        let mut summary = ids.fold(summary.clone(), |all, id| all.union(&self.distinct[id as usize].summary, outside));
+        summary.elements.add(elements);
+        SiteEffects::Own(Box::new(Effects { summary, outside: outside.clone() }))
     }
 }
 
@@ -153,6 +189,7 @@ impl Store {
             joins: FxHashMap::default(),
         };
         store.intern(Summary::default());
+        store.add(NOTHING, Summary { runs_unknown_code: true, ..Summary::default() });
         store
     }
 
@@ -163,27 +200,11 @@ impl Store {
         })
     }
 
-    fn union(&self, a: &Summary, b: &Summary) -> Summary {
-        let (mut a, mut b) = (a.clone(), b.clone());
-        a.runs_unknown_code |= b.runs_unknown_code;
-        a.elements.add(b.elements);
-        if a.runs_unknown_code {
-            a.elements = Elements::ALL;
-            for summary in [&mut a, &mut b] {
-                summary.fields.retain(|field| !self.outside.writes[field.0 as usize]);
-                summary.statics.retain(|class| !self.outside.reads_statics[class.0 as usize]);
-            }
-        }
-        a.fields.join(&b.fields);
-        a.statics.join(&b.statics);
-        a
-    }
-
-    fn add(&mut self, id: EffectsId, summary: &Summary) -> EffectsId {
-        if *summary == Summary::default() {
+    fn add(&mut self, id: EffectsId, summary: Summary) -> EffectsId {
+        if summary == Summary::default() {
             return id;
         }
-        self.intern(self.union(&self.distinct[id as usize].summary, summary))
+        self.intern(summary.union(&self.distinct[id as usize].summary, &self.outside))
     }
 
     fn join(&mut self, a: EffectsId, b: EffectsId) -> EffectsId {
@@ -194,7 +215,7 @@ impl Store {
         if let Some(&known) = self.joins.get(&(a, b)) {
             return known;
         }
-        let joined = self.intern(self.union(&self.distinct[a as usize].summary, &self.distinct[b as usize].summary));
+        let joined = self.add(a, self.distinct[b as usize].summary.clone());
         self.joins.insert((a, b), joined);
         joined
     }
@@ -250,8 +271,15 @@ fn add_site(program: &Program, method: MethodId, site: &Site, call: Call, part: 
         | match site.touched {
             Touched::None => false,
             Touched::Missing => true,
-            Touched::Class(class) => add_initialisers(program, class, Some(program.owner(method)), part, callees),
+            Touched::Class(class) => add_initialisers(program, class, begun_class(program, method), part, callees),
         }
+}
+
+/// The class whose initialisation has surely begun when the method runs. An object can exist before
+/// its interfaces are initialised, if the initialiser of its superclass creates it.
+fn begun_class(program: &Program, method: MethodId) -> Option<ClassId> {
+    let owner = program.owner(method);
+    (program.is_static(method) || !program.hierarchy.is_interface(owner)).then_some(owner)
 }
 
 /// Adds the initialisers that a first use of `class` in `user` may run, and says whether one is unknown.
@@ -292,9 +320,10 @@ fn outside(program: &Program, edges: &Lists<u32>) -> Outside {
     let mut roots = Nodes::new();
     for method in program.methods().filter(|method| program.graph.is_called_back[method.0 as usize]) {
         roots.push(node(method, Part::Whole));
-        let is_first_use = program.is_static(method) || program.is_constructor(method);
-        if program.is_closed_world && is_first_use && program.callers(method).is_none() {
-            add_initialisers(program, program.owner(method), None, Part::Whole, &mut roots);
+        let (owner, is_open) = (program.owner(method), program.callers(method).is_none());
+        let needs_class = program.is_static(method) || program.is_constructor(method);
+        if program.is_closed_world && needs_class && (is_open || program.hierarchy.is_interface(owner)) {
+            add_initialisers(program, owner, None, Part::Whole, &mut roots);
         }
     }
     let is_reached = edges.reached_from(roots);

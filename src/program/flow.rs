@@ -249,5 +249,7 @@ fn lambda_body(program: &Program, class: ClassId, site: u16, called: &MethodRef)
         (Some(expected), Some(given)) => fits(expected, given),
         (expected, given) => expected == given,
     };
-    (implements && passes && returns).then_some(id)
+    // An interface may create a lambda before it is initialised, and then the call initialises it.
+    let initialises = program.hierarchy.is_interface(class) && program.class_initialiser(class).is_some();
+    (implements && passes && returns && !initialises).then_some(id)
 }

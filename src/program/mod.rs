@@ -23,6 +23,8 @@ mod model;
 mod platform;
 mod signs;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use effects::Effects;
 pub use graph::Lists;
@@ -126,12 +128,12 @@ impl Program {
     /// The effects of the code that a node runs: a call, or the initialisation of a class. What a
     /// constructor writes to its own object counts only at `this(...)` and `super(...)`.
     pub fn effects(&self, method: MethodId, node: Value) -> &Effects {
-        self.effects.at(method, self.digest(method).site_index(node), Part::Whole)
+        self.effects.at(self, method, node, Part::Whole)
     }
 
     /// The same, given that the node then completes without an exception.
     pub fn effects_on_return(&self, method: MethodId, node: Value) -> &Effects {
-        self.effects.at(method, self.digest(method).site_index(node), Part::Returning)
+        self.effects.at(self, method, node, Part::Returning)
     }
 
     pub fn method_effects(&self, method: MethodId) -> &Effects {

@@ -1,6 +1,6 @@
 //! What is known of the JDK's classes when they are not in the input.
 
-use crate::classfile::{CallSite, Class, Handle, MethodRef};
+use crate::classfile::{CallSite, Class, Constant, Handle, MethodRef};
 
 pub const OBJECT: &str = "java/lang/Object";
 pub const ENUM: &str = "java/lang/Enum";
@@ -114,21 +114,22 @@ pub fn is_inert(method: &MethodRef, on_new: bool) -> bool {
 
 /// Whether it joins strings and has no object whose `toString` could be the input's.
 pub fn is_plain_concatenation(class: &Class, site: &CallSite) -> bool {
-    use crate::classfile::Constant::Dynamic;
     let Handle::Method { method, .. } = site.bootstrap else { return false };
     &*class.method_refs[method as usize].class == "java/lang/invoke/StringConcatFactory"
         && takes_plain_values(&site.descriptor)
-        && !site.arguments.iter().any(|argument| matches!(argument, Dynamic(_)))
+        && !site.arguments.iter().any(|argument| matches!(argument, Constant::Dynamic(_)))
 }
 
 /// Whether the method can load a class, or reach a member, that is chosen at run time.
 pub fn is_reflective(method: &MethodRef) -> bool {
     let (class, name) = (&*method.class, &*method.name);
     match class {
-        "java/lang/Class" => matches!(name, "forName" | "newInstance"),
+        // An annotation can hold a constant of an enum that no instruction names.
+        _ if class.starts_with("java/lang/") && name.starts_with("get") && name.contains("Annotation") => true,
+        "java/lang/Class" => matches!(name, "forName" | "newInstance" | "getEnumConstants"),
         "java/lang/reflect/Method" | "java/lang/reflect/InvocationHandler" => name.starts_with("invoke"),
         "java/lang/reflect/Constructor" => name == "newInstance",
-        "java/lang/reflect/Field" => starts_with_any(name, "set") || name == "get",
+        "java/lang/reflect/Field" => name.starts_with("set") || name == "get",
         "java/lang/reflect/Proxy" | "java/util/ServiceLoader" | "java/net/URLClassLoader" => true,
         "java/util/ResourceBundle" => name == "getBundle",
         "java/lang/invoke/MethodHandles$Lookup" => true,

@@ -4,9 +4,9 @@ use super::fields::Exposure;
 use super::members::{FieldLink, Link, Resolved, Selector};
 use super::platform;
 use super::{ClassId, FieldId, MethodId, Program};
-use crate::classfile::{Flags, Method};
+use crate::classfile::{Constant, Flags, Method};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Why code that is not in the input may start a method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,8 +92,8 @@ struct Evidence<'a> {
     program: &'a Program,
     /// Strings by the family of classes that holds them.
     strings: FxHashSet<(&'a str, &'a str)>,
-    /// The strings of the classes that look members up by name.
-    looked_up: FxHashSet<&'a str>,
+    /// The classes that look members up by name, by each of their strings.
+    lookers: FxHashMap<&'a str, Vec<ClassId>>,
     overwriting_families: FxHashSet<&'a str>,
     /// What is called or written through a foreign class: by family, and with `None` from anywhere.
     unresolved: FxHashSet<(Option<&'a str>, Selector<'a>)>,
@@ -106,7 +106,7 @@ impl<'a> Evidence<'a> {
         let mut signs = Evidence {
             program,
             strings: FxHashSet::default(),
-            looked_up: FxHashSet::default(),
+            lookers: FxHashMap::default(),
             overwriting_families: FxHashSet::default(),
             unresolved: FxHashSet::default(),
             is_linked_to: vec![false; program.method_count()],
@@ -115,7 +115,7 @@ impl<'a> Evidence<'a> {
             let (class, family) = (program.class(id), hierarchy.family(id));
             signs.strings.extend(class.strings.iter().map(|string| (family, &**string)));
             if class.method_refs.iter().any(platform::finds_members) {
-                signs.looked_up.extend(class.strings.iter().map(|string| &**string));
+                class.strings.iter().for_each(|string| signs.lookers.entry(string).or_default().push(id));
             }
             if class.method_refs.iter().any(platform::overwrites_finals) {
                 signs.overwriting_families.insert(family);
@@ -152,8 +152,16 @@ impl<'a> Evidence<'a> {
     }
 
     fn is_named(&self, owner: ClassId, name: &str, flags: Flags) -> bool {
+        let hierarchy = &self.program.hierarchy;
+        let may_mean_it = |&looker: &ClassId| {
+            let names_owner =
+                |it: &Constant| matches!(it, Constant::Class(name) if *name == hierarchy.class(owner).name);
+            hierarchy.package(looker) == hierarchy.package(owner)
+                || hierarchy.class(looker).constants.iter().any(names_owner)
+        };
         self.strings.contains(&(self.program.hierarchy.family(owner), name))
-            || !flags.has(Flags::PRIVATE) && self.looked_up.contains(name)
+            || !flags.has(Flags::PRIVATE)
+                && self.lookers.get(name).is_some_and(|lookers| lookers.iter().any(may_mean_it))
     }
 
     fn is_unresolved(&self, owner: ClassId, selector: Selector, flags: Flags) -> bool {

@@ -1,0 +1,59 @@
+use super::*;
+
+const APPLICATION: &str = r#"
+    interface Shape { int sides(); }
+    class Square implements Shape { public int sides() { return 4; } public String toString() { return null; } public void idle() { } }
+    class Circle implements Shape { public int sides() { return 0; } public String toString() { return null; } }
+    class Work { public void run() { App.progress++; } }
+    class Job extends Work implements Runnable { }
+    class Handled { public Handled() { } public int size() { return 0; } }
+    class Plugin { public Plugin() { } }
+    class Lazy { static int[] table = new int[1]; }
+    class Idle { static int[] table = new int[1]; }
+    enum Colour { RED }
+    class Dependency { static void call() { } }
+    public class App {
+        public static int size, progress;
+        public static void main(String[] args) {
+            size = Lazy.table.length;
+            count(new Shape[] {new Square()});
+            new Thread(new Job()).start();
+            java.util.function.Supplier<Handled> make = Handled::new;
+            make.get().size();
+            System.setProperty("plugin", "Plugin");
+            System.out.println(Colour.RED);
+        }
+        public static int count(Shape[] shapes) { return shapes[0].sides(); }
+        public static void dead() { size = 9; count(new Shape[] {new Circle()}); }
+        public static void reflects() throws Exception { Class.forName("x").getMethod("y").invoke(null); }
+        public static void depends() { Dependency.call(); }
+        private static void uncalled() { }
+    }"#;
+
+#[test]
+fn a_closed_world_holds_what_its_entries_and_the_jdk_can_reach() {
+    let compiled = compile(&[("App.java", APPLICATION)]);
+    let program = compiled.without("Dependency", entry("App"));
+    assert_eq!(program.closed_world_breach(), None);
+    let reached =
+        "Square.sides Square.toString Work.run Handled.size Plugin.<init> Lazy.<clinit> Colour.values App.uncalled";
+    let unreached = "App.dead Circle.sides Circle.toString Square.idle Idle.<clinit>";
+    expect_only(|path| program.is_reachable(program.m(path)), reached, unreached);
+    let cases =
+        [("App.count", "App.main"), ("Work.run", "open"), ("Square.toString", "open"), ("Handled.<init>", "open")];
+    expect(|path| program.called_by(path), &cases);
+    assert_eq!((&*program.runs("App.count"), &*program.written_by("App.size")), ("Square.sides", "App.main"));
+    let printing = program.effects(program.m("App.main"), program.last_call("App.main"));
+    expect_only(|path| printing.may_write_field(program.f(path)), "App.progress", "App.size");
+
+    let program = compiled.build(entry("App.count"));
+    assert_eq!(program.runs("App.count"), "Circle.sides Square.sides", "its argument may be of any class");
+    for (start, cause) in [("App.reflects", "java.lang.Class.forName"), ("App.depends", "Dependency")] {
+        let program = compiled.without("Dependency", entry(start));
+        assert!(program.closed_world_breach().unwrap().contains(cause));
+        assert_eq!((&*program.called_by("App.dead"), &*program.written_by("App.size")), ("open", "open"));
+    }
+    let error = |name: &str| Program::build(compiled.sources(), false, entry(name)).err().unwrap();
+    assert_eq!(error("Absent"), "entry Absent: the input has no such class");
+    assert_eq!(error("Square"), "entry Square: Square has no method main");
+}
