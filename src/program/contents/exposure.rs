@@ -5,7 +5,7 @@ use crate::classfile::{Flags, Handle};
 use crate::program::digest::Origin;
 use crate::program::fields::has_reading_hook;
 use crate::program::members::FieldLink;
-use crate::program::{ClassId, FieldId, MethodId, Program};
+use crate::program::{ClassId, FieldId, MethodId, Program, escape};
 use rustc_hash::FxHashSet;
 
 pub struct Exposure<'a> {
@@ -16,12 +16,23 @@ pub struct Exposure<'a> {
     unresolved: FxHashSet<(Option<&'a str>, &'a str)>,
     /// The fields that a method which is not confined may use before the confined ones are done.
     used_early: FxHashSet<FieldId>,
+    with_natives: FxHashSet<ClassId>,
+    /// The classes whose fields a `readObject` method may take from a stream.
+    with_reading_hooks: FxHashSet<ClassId>,
 }
 
 impl<'a> Exposure<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (handled, unresolved) = Default::default();
-        let mut exposure = Exposure { program, handled, unresolved, used_early: fields_used_early(program) };
+        let has_natives = |&class: &ClassId| program.class(class).methods.iter().any(|it| it.flags.has(Flags::NATIVE));
+        let has_hook = |&class: &ClassId| program.may_be_deserialised(class) && has_reading_hook(program, class);
+        let mut exposure = Exposure {
+            program,
+            handled: FxHashSet::default(),
+            unresolved: FxHashSet::default(),
+            used_early: fields_used_early(program),
+            with_natives: program.classes().filter(has_natives).collect(),
+            with_reading_hooks: program.classes().filter(has_hook).collect(),
+        };
         program.classes().for_each(|class| exposure.note_unlisted_uses(class));
         exposure
     }
@@ -75,8 +86,8 @@ impl<'a> Exposure<'a> {
             || program.field_writers(id).is_none()
             || self.handled.contains(&id)
             || self.unresolved.contains(&(is_private.then(|| program.hierarchy.family(owner)), &*field.name))
-            || program.class(owner).methods.iter().any(|method| method.flags.has(Flags::NATIVE))
-            || is_serialised && program.may_be_deserialised(owner) && has_reading_hook(program, owner)
+            || self.with_natives.contains(&owner)
+            || is_serialised && self.with_reading_hooks.contains(&owner)
     }
 
     /// Whether, whenever the method runs, only confined methods have yet used this field of its receiver.
@@ -108,7 +119,7 @@ fn fields_used_early(program: &Program) -> FxHashSet<FieldId> {
             let accesses = program.accesses_in(method).filter(|(_, access)| access.object.is_some_and(is_lent));
             used.extend(accesses.map(|(field, _)| field));
         }
-        for (_, call, position) in crate::program::escape::uses(program, method, position) {
+        for (_, call, position) in escape::uses(program, method, position) {
             let borrowers = call.targets.iter().map(|&target| (target, position));
             pending.extend(borrowers.filter(|&borrower| !is_receiver(borrower) && seen.insert(borrower)));
         }
