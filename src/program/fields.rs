@@ -2,7 +2,7 @@
 
 use super::graph::Lists;
 use super::signs::{Signs, is_reading_hook};
-use super::{ClassId, FieldId, MethodId, Mutability, Program, platform};
+use super::{ClassId, MethodId, Mutability, Program, platform};
 use crate::classfile::Flags;
 use rayon::prelude::*;
 

@@ -1,6 +1,6 @@
 //! What the whole-program analyses need of each method, so that its IR can be dropped at once.
 
-use super::contents::{self, Sketch};
+use super::contents::Sketch;
 use super::members::{FieldLink, Link};
 use super::{ClassId, FieldId, MethodId};
 use crate::classfile::{Base, Dispatch, Type};

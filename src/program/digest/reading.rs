@@ -7,7 +7,7 @@ use crate::jdk::{self, Spec};
 use crate::program::control::Control;
 use crate::program::hierarchy::Hierarchy;
 use crate::program::members::{FieldLink, Link, Resolved};
-use crate::program::{ClassId, MethodId, platform};
+use crate::program::{ClassId, MethodId, contents, platform};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Lifts a method. A panic costs only that method.
