@@ -84,6 +84,9 @@ impl InputArgs {
         assumptions.entries.dedup();
         let program = ManuallyDrop::new(Program::build(sources, !skipped.is_empty(), assumptions)?);
         stopwatch.lap("program");
+        if let Some(breach) = program.closed_world_breach() {
+            console::warning(&format!("the world is not closed, so outside code may still call in: {breach}"));
+        }
         Ok(Loaded { program, skipped })
     }
 

@@ -60,10 +60,6 @@ impl Table {
         (0..self.method_count() as u32).map(MethodId)
     }
 
-    pub fn fields(&self) -> impl Iterator<Item = FieldId> + use<> {
-        (0..self.field_count() as u32).map(FieldId)
-    }
-
     pub fn source(&self, class: ClassId) -> &Source {
         &self.sources[class.0 as usize]
     }
