@@ -278,7 +278,8 @@ impl Builder<'_> {
         };
         let edges = self.flow.edges.len() - first_edge;
         work.block(end - usize::from(start))?;
-        work.cells(edges)?;
+        // The graph and the IR each list an edge several times.
+        work.cells(8 * edges)?;
         work.steps((edges + 1) * self.subroutines.depth(context))?;
         let block = &mut self.flow.blocks[block];
         (block.end, block.leave) = (end as u16, leave);

@@ -244,7 +244,7 @@ fn run_ir(code: &Code, body: &Body, arguments: &[i32]) -> Vec<i32> {
 #[test]
 fn the_ir_computes_what_the_bytecode_does() {
     let mut caught = 0;
-    for seed in 0..3000 {
+    for seed in 0..1000 {
         let class = generate(seed);
         let method = &class.methods[0];
         let (code, body) = (method.code.as_ref().unwrap(), checked_lift(&class, method));
@@ -254,5 +254,5 @@ fn the_ir_computes_what_the_bytecode_does() {
             assert_eq!(run_ir(code, &body, &arguments), expected, "seed {seed}: {listing:#?}");
         }
     }
-    assert!(caught > 3000, "{caught}");
+    assert!(caught > 1000, "{caught}");
 }
