@@ -57,17 +57,6 @@ fn symbol(comparison: Comparison) -> &'static str {
     }
 }
 
-fn opposite(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Eq => Comparison::Ne,
-        Comparison::Ne => Comparison::Eq,
-        Comparison::Lt => Comparison::Ge,
-        Comparison::Ge => Comparison::Lt,
-        Comparison::Gt => Comparison::Le,
-        Comparison::Le => Comparison::Gt,
-    }
-}
-
 pub struct Writer<'a> {
     pub text: String,
     printer: &'a Printer<'a>,
@@ -112,7 +101,7 @@ impl<'a> Writer<'a> {
             operands = body.node_operands(operands[0].value);
         }
         self.nested(operands[0], Precedence::Shift);
-        self.text.push_str(symbol(if is_taken { comparison } else { opposite(comparison) }));
+        self.text.push_str(symbol(if is_taken { comparison } else { comparison.opposite() }));
         self.nested(operands[1], Precedence::Shift);
     }
 

@@ -14,7 +14,7 @@ mod tests;
 mod work;
 mod zones;
 
-pub use flow::{Flow, FlowBlock, Leave};
+pub use flow::{Flow, Leave};
 pub use frame::{Kind, Slots};
 pub use interpreter::{Verified, verify};
 pub use listing::listing;
