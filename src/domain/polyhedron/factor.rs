@@ -36,6 +36,12 @@ impl PartialEq for Factor {
     }
 }
 
+/// Where a column of an image comes from.
+enum Source {
+    Column(usize),
+    Form(Row),
+}
+
 fn is_trivial(row: &Row) -> bool {
     row[1..].iter().all(Int::is_zero)
 }
@@ -124,14 +130,14 @@ impl Factor {
     pub fn image(&self, vars: Vars, bindings: &[&(Var, Linear)], fuel: &mut Fuel) -> Option<Factor> {
         (vars.len() <= MAX_VARIABLES).then_some(())?;
         let source = |&var: &Var| match bindings.iter().find(|binding| binding.0 == var) {
-            Some(binding) => Err(self.row(&binding.1)),
-            None => Ok(1 + self.vars.partition_point(|&own| own < var)),
+            Some(binding) => Source::Form(self.row(&binding.1)),
+            None => Source::Column(1 + self.vars.partition_point(|&own| own < var)),
         };
-        let sources: Vec<Result<usize, Row>> = std::iter::once(Ok(0)).chain(vars.iter().map(source)).collect();
+        let sources: Vec<Source> = std::iter::once(Source::Column(0)).chain(vars.iter().map(source)).collect();
         let map = |(generator, flat): (&Row, bool)| {
-            let entry = |source: &Result<usize, Row>| match source {
-                Ok(column) => generator[*column].clone(),
-                Err(form) => dot(form, generator),
+            let entry = |source: &Source| match source {
+                Source::Column(column) => generator[*column].clone(),
+                Source::Form(form) => dot(form, generator),
             };
             (sources.iter().map(entry).collect(), flat)
         };
