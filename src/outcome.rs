@@ -25,6 +25,8 @@ pub enum Reason {
     Budget,
     /// The method failed verification, or its analysis failed.
     Rejected,
+    /// A certificate neither proves it nor says why not.
+    Uncertified,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

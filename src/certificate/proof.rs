@@ -5,6 +5,9 @@ use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
 use crate::program::MethodId;
 
+/// How many steps of a proof may lie within each other, counting the last.
+pub const MAX_PROOF_DEPTH: usize = 256;
+
 /// A clause that holds at the point of a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Fact {

@@ -2,12 +2,16 @@
 
 use super::Status;
 use super::args::{InputArgs, ReportArgs, WorldArgs};
-use super::console::Stopwatch;
+use super::console::{self, Stopwatch};
+use super::output::Destination;
 use super::publish::Publisher;
+use crate::certificate::Certificate;
+use crate::certify::{self, Sizes};
 use crate::program::{MethodId, Program};
 use crate::solve::{self, DomainChoice, Options, Solution};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Analyse {
@@ -15,6 +19,9 @@ pub struct Analyse {
     pub input: InputArgs,
     #[command(flatten)]
     solver: SolverArgs,
+    /// Write the proofs to this file, for `jbound check`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     report: ReportArgs,
 }
@@ -39,11 +46,30 @@ enum Domain {
 impl Analyse {
     pub fn run(&self) -> Result<Status, String> {
         let mut stopwatch = Stopwatch::start(self.input.timings);
-        let publisher = Publisher::prepare(&self.input, &self.report, &[], &[])?;
+        let publisher = Publisher::prepare(&self.input, &self.report, &[], self.certificate.as_deref().as_slice())?;
         let loaded = self.input.load(self.solver.world.world(), &mut stopwatch)?;
         let mut solution = self.solver.solve(&loaded.program, &loaded.methods_to_report(), publisher.needs().details);
         stopwatch.lap("solve");
-        Ok(publisher.publish(&loaded, std::mem::take(&mut solution.outcomes), &mut stopwatch))
+        let certified = self.certificate.as_deref().map(|path| {
+            let written = self.certify(&loaded.program, &solution, path);
+            stopwatch.lap("certify");
+            written
+        });
+        let status = publisher.publish(&loaded, std::mem::take(&mut solution.outcomes), &mut stopwatch);
+        certified.transpose().map(|_| status)
+    }
+
+    fn certify(&self, program: &Program, solution: &Solution, path: &Path) -> Result<(), String> {
+        let (proofs, Sizes { constraints_before, constraints_after }) = certify::prune(solution);
+        let mut certificate = Certificate::new(program, proofs, &solution.outcomes);
+        certificate.release = self.solver.world.release;
+        let bytes = certificate.encode();
+        Destination::new(Some(path)).write(|out| out.write_all(&bytes))?;
+        console::note(&format!(
+            "the certificate has {} bytes; pruning kept {constraints_after} of {constraints_before} constraints",
+            bytes.len()
+        ));
+        Ok(())
     }
 }
 

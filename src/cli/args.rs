@@ -47,6 +47,9 @@ Examples:
     #[cfg(feature = "analyser")]
     #[command(after_help = "Example:\n  jbound explain app.jar --method com.acme.Matrix.times")]
     Explain(super::explain::Explain),
+    /// Verify a certificate, and report what it proves
+    #[command(after_help = "Example:\n  jbound check app.jar --certificate app.cert --format json")]
+    Check(super::check::Check),
     /// Print an intermediate form of methods, or a certificate
     #[command(after_help = "\
 Examples:

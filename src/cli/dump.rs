@@ -3,12 +3,14 @@
 use super::args::{InputArgs, WorldArgs};
 use super::console::Stopwatch;
 use super::output::Destination;
-use super::{Status, select};
+use super::{Status, check, select};
+use crate::certificate::{Certificate, Classes, Listing};
 use crate::ir::{Line, Printer, Rejection};
 use crate::program::{MethodId, Program};
 use crate::report::{printable, printable_lines};
 use crate::{constraints, verify};
 use rayon::prelude::*;
+use std::path::PathBuf;
 
 const METHODS_PER_CHUNK: usize = 1024;
 
@@ -18,6 +20,9 @@ pub struct Dump {
     /// Only this method, or all of a class; the package may be left out
     #[arg(long, short, value_name = "CLASS.METHOD")]
     method: Option<String>,
+    /// The certificate to print; then the inputs serve to name its methods
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     pub input: InputArgs,
     #[command(flatten)]
@@ -34,34 +39,59 @@ enum Form {
     Types,
     /// Who may call the method, and what its calls may run
     Calls,
+    /// The invariants, predicates and proofs in a certificate file
+    Certificate,
 }
 
 impl Dump {
     pub fn run(&self) -> Result<Status, String> {
+        let body: fn(&Program, MethodId) -> String = match self.form {
+            Form::Ir => |program, id| {
+                let (class, method) = (program.class(program.owner(id)), program.method(id));
+                numbered(program.lift(id).map(|body| Printer::new(class, method, &body).listing()))
+            },
+            Form::Types => {
+                |program, id| numbered(verify::listing(program.class(program.owner(id)), program.method(id)))
+            }
+            Form::Constraints => |program, id| indented(&constraints::listing(program, id)),
+            Form::Calls => |program, id| indented(&program.calls_listing(id)),
+            Form::Certificate => return self.print_certificate(),
+        };
         let loaded = self.input.load(self.world.world(), &mut Stopwatch::start(self.input.timings))?;
         let program = &*loaded.program;
         let methods = match &self.method {
             Some(pattern) => select::methods(&loaded, pattern)?,
             None => loaded.methods_with_code().collect(),
         };
+        let text = |&id: &MethodId| {
+            let title = select::full_name(program, id) + &program.method(id).descriptor;
+            format!("{}\n{}", printable(&title), body(program, id))
+        };
         Destination::Stdout.write(|out| {
             methods.chunks(METHODS_PER_CHUNK).try_for_each(|chunk| {
-                let texts: Vec<_> = chunk.par_iter().map(|&method| self.text(program, method)).collect();
+                let texts: Vec<_> = chunk.par_iter().map(text).collect();
                 texts.iter().try_for_each(|text| writeln!(out, "{text}"))
             })
         })?;
         Ok(Status::after(&loaded.skipped))
     }
 
-    fn text(&self, program: &Program, id: MethodId) -> String {
-        let (class, method) = (program.class(program.owner(id)), program.method(id));
-        let body = match self.form {
-            Form::Ir => numbered(program.lift(id).map(|body| Printer::new(class, method, &body).listing())),
-            Form::Types => numbered(verify::listing(class, method)),
-            Form::Constraints => indented(&constraints::listing(program, id)),
-            Form::Calls => indented(&program.calls_listing(id)),
+    fn print_certificate(&self) -> Result<Status, String> {
+        let (path, has_classes) = match (&self.certificate, &self.input.inputs[..]) {
+            (Some(path), inputs) => (path, !inputs.is_empty()),
+            (None, [path]) => (path, false),
+            _ => return Err("name one certificate, as in `jbound dump certificate app.cert`".into()),
         };
-        format!("{}\n{body}", printable(&(select::full_name(program, id) + &method.descriptor)))
+        let certificate =
+            Certificate::decode(&check::read(path)?).map_err(|cause| format!("{}: {cause}", path.display()))?;
+        let mut stopwatch = Stopwatch::start(self.input.timings);
+        let loaded = has_classes.then(|| self.input.load(check::world_of(&certificate), &mut stopwatch)).transpose()?;
+        let program = loaded.as_ref().map(|loaded| &*loaded.program);
+        if program.is_some_and(|program| Classes::of(program) != certificate.classes) {
+            return Err(format!("{} is about other classes; `jbound check` names the first", path.display()));
+        }
+        Destination::Stdout.write(|out| write!(out, "{}", Listing { certificate: &certificate, program }))?;
+        Ok(Status::Done)
     }
 }
 

@@ -3,6 +3,7 @@
 #[cfg(feature = "analyser")]
 mod analyse;
 mod args;
+mod check;
 mod config;
 mod console;
 mod dump;
@@ -81,6 +82,7 @@ fn dispatch(command: Command) -> Result<Status, String> {
         Command::Analyse(command) => in_pool(command.input.jobs, || command.run()),
         #[cfg(feature = "analyser")]
         Command::Explain(command) => in_pool(command.input.jobs, || command.run()),
+        Command::Check(command) => in_pool(command.input.jobs, || command.run()),
         Command::Dump(command) => in_pool(command.input.jobs, || command.run()),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, as on a closed pipe.

@@ -4,7 +4,7 @@ use super::model::{Access, Report, Tally};
 use crate::outcome::{Reason, Verdict};
 use crate::program::Assumptions;
 
-pub const REASONS: [Reason; 9] = [
+pub const REASONS: [Reason; 10] = [
     Reason::DependsOnCaller,
     Reason::Overflow,
     Reason::Field,
@@ -14,6 +14,7 @@ pub const REASONS: [Reason; 9] = [
     Reason::NoInvariant,
     Reason::Budget,
     Reason::Rejected,
+    Reason::Uncertified,
 ];
 
 pub const FAILS_ADVICE: &str = "every execution that gets here throws ArrayIndexOutOfBoundsException: \
@@ -78,6 +79,11 @@ pub fn reason_text(reason: Reason) -> ReasonText {
             "rejected",
             "the method could not be verified or analysed",
             "see the warning about this method; recompile the class if it is damaged",
+        ),
+        Reason::Uncertified => (
+            "uncertified",
+            "the certificate says nothing about it",
+            "give `check` the same --include, --exclude and --classpath that `analyse` had",
         ),
     };
     ReasonText { name, meaning, advice }

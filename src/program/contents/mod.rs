@@ -44,6 +44,10 @@ impl Program {
         u8::try_from(level).map_or(&[], |level| self.regions.written((method, node, level)))
     }
 
+    pub fn region_count(&self) -> usize {
+        self.regions.count()
+    }
+
     /// The methods that write the region, in ascending order.
     pub fn region_writers(&self, region: RegionId) -> &[MethodId] {
         self.regions.writers(region)

@@ -71,6 +71,10 @@ impl Regions {
         find(&self.writes, instruction).map_or(&[], |node| &self.written_through[&node])
     }
 
+    pub fn count(&self) -> usize {
+        self.writers.len()
+    }
+
     pub fn writers(&self, region: RegionId) -> &[MethodId] {
         &self.writers[region.0 as usize]
     }

@@ -1,0 +1,215 @@
+//! Writes a certificate. `decode` mirrors it function by function.
+
+use super::wire::{CLAIMS, Memory, REASONS, fact, pack, step, zigzag};
+use super::{Certificate, Classes, Fact, MethodProofs, Note, Proof};
+use crate::constraints::Predicate;
+use crate::linear::{Clause, Linear};
+use crate::program::MethodId;
+use rustc_hash::FxHashMap;
+use std::mem::replace;
+
+impl Certificate {
+    pub fn encode(&self) -> Vec<u8> {
+        let mut writer = Writer::default();
+        writer.header(self);
+        writer.classes(&self.classes);
+        writer.notes(&self.notes);
+        writer.predicates(&self.proofs.predicates);
+        let mut last = 0;
+        writer.list(&self.proofs.methods, |writer, (method, proofs)| {
+            writer.number(difference(&mut last, method.0));
+            writer.method(proofs);
+        });
+        pack(&writer.bytes)
+    }
+}
+
+/// The step from the last value of a kind to the next, which takes its place.
+fn difference(last: &mut u32, next: u32) -> u128 {
+    zigzag(i128::from(next) - i128::from(replace(last, next)))
+}
+
+fn code<T: PartialEq>(table: &[T], value: &T) -> u8 {
+    table.iter().position(|known| known == value).expect("the table lists every value") as u8
+}
+
+#[derive(Default)]
+struct Writer {
+    bytes: Vec<u8>,
+    memory: Memory,
+}
+
+impl Writer {
+    fn number(&mut self, value: impl Into<u128>) {
+        let mut value = value.into();
+        while value >= 0x80 {
+            self.bytes.push(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.bytes.push(value as u8);
+    }
+
+    fn count(&mut self, count: usize) {
+        self.number(count as u128);
+    }
+
+    fn tagged(&mut self, bits: u32, tag: u8, operand: u128) {
+        self.number(operand << bits | u128::from(tag));
+    }
+
+    fn list<'a, T>(&mut self, items: &'a [T], mut item: impl FnMut(&mut Writer, &'a T)) {
+        self.count(items.len());
+        items.iter().for_each(|each| item(self, each));
+    }
+
+    fn text(&mut self, text: &[u8]) {
+        self.count(text.len());
+        self.bytes.extend_from_slice(text);
+    }
+
+    fn header(&mut self, certificate: &Certificate) {
+        let Certificate { generation, assumptions, release, contracts, .. } = certificate;
+        self.number(*generation);
+        let flags = [assumptions.single_threaded, assumptions.sealed_packages, assumptions.intraprocedural];
+        self.number(flags.into_iter().rev().fold(0, |bits, flag| bits << 1 | u8::from(flag)));
+        self.list(&assumptions.entries, |writer, entry| writer.text(entry.as_bytes()));
+        self.list(release.as_slice(), |writer, &release| writer.number(release));
+        self.list(contracts.as_slice(), |writer, contracts| writer.text(contracts.as_bytes()));
+    }
+
+    fn classes(&mut self, classes: &Classes) {
+        let mut last: &[u8] = &[];
+        self.list(&classes.members, |writer, (name, _)| {
+            let name = name.as_bytes();
+            let shared = replace(&mut last, name).iter().zip(name).take_while(|(old, new)| old == new).count();
+            writer.count(shared);
+            writer.text(&name[shared..]);
+        });
+        self.bytes.extend(classes.members.iter().flat_map(|member| member.1).chain(classes.digest));
+    }
+
+    fn notes(&mut self, methods: &[(MethodId, Vec<Note>)]) {
+        let mut conditions = FxHashMap::default();
+        let mut texts = Vec::new();
+        for condition in methods.iter().flat_map(|entry| &entry.1).filter_map(|note| note.safe_if.as_ref()) {
+            conditions.entry(condition).or_insert_with(|| {
+                texts.push(condition);
+                texts.len() as u32
+            });
+        }
+        self.list(&texts, |writer, text| writer.text(text.as_bytes()));
+        let (mut last_method, mut last_condition) = (0, 0);
+        self.list(methods, |writer, (method, notes)| {
+            writer.number(difference(&mut last_method, method.0));
+            writer.list(notes, |writer, note| {
+                let condition = note.safe_if.as_ref().map(|text| difference(&mut last_condition, conditions[text] - 1));
+                writer.tagged(4, code(&REASONS, &note.reason), condition.map_or(0, |step| step + 1));
+            });
+        });
+    }
+
+    fn predicates(&mut self, predicates: &[(Predicate, Vec<Clause>)]) {
+        let mut last = 0;
+        self.list(predicates, |writer, (predicate, clauses)| {
+            let (tag, id) = match *predicate {
+                Predicate::Pre(method) => (0, method.0),
+                Predicate::Post(method) => (1, method.0),
+                Predicate::Field(field) => (2, field.0),
+                Predicate::Instance(class) => (3, class.0),
+                Predicate::Statics(class) => (4, class.0),
+                Predicate::Elements(region) => (5, region.0),
+            };
+            writer.tagged(3, tag, difference(&mut last, id));
+            writer.list(clauses, |writer, clause| {
+                writer.memory.variable = 0;
+                writer.list(clause, Writer::form);
+            });
+        });
+    }
+
+    fn form(&mut self, form: &Linear) {
+        self.list(form.terms(), |writer, &(var, coefficient)| {
+            let step = difference(&mut writer.memory.variable, var.0);
+            writer.number(step);
+            writer.number(zigzag(coefficient.into()));
+        });
+        self.number(zigzag(form.constant));
+    }
+
+    fn method(&mut self, proofs: &MethodProofs) {
+        self.memory = Memory::default();
+        self.list(&proofs.invariants, |writer, invariant| {
+            let step = difference(&mut writer.memory.block, invariant.block.0);
+            writer.number(step);
+            writer.list(&invariant.clause, Writer::form);
+            writer.list(&invariant.proofs, Writer::proof);
+        });
+        self.list(&proofs.claims, |writer, (position, claim, proof)| {
+            let step = difference(&mut writer.memory.obligation, position.0);
+            writer.tagged(2, code(&CLAIMS, claim), step);
+            writer.memory.position = position.0;
+            writer.proof(proof);
+        });
+        self.memory.obligation = 0;
+        self.list(&proofs.established, |writer, (position, proofs)| {
+            let step = difference(&mut writer.memory.obligation, position.0);
+            writer.number(step);
+            writer.memory.position = position.0;
+            writer.list(proofs, Writer::proof);
+        });
+    }
+
+    fn proof(&mut self, proof: &Proof) {
+        let branches = match proof {
+            Proof::Farkas(terms) => {
+                self.tagged(step::BITS, step::FARKAS, terms.len() as u128);
+                for &(fact, multiplier) in terms {
+                    if multiplier != 1 {
+                        self.tagged(fact::BITS, fact::TIMES, multiplier.into());
+                    }
+                    self.fact(fact);
+                }
+                return;
+            }
+            Proof::Cases(fact, branches) => {
+                self.tagged(step::BITS, step::CASES, branches.len() as u128);
+                self.fact(*fact);
+                &branches[..]
+            }
+            Proof::Split(form, branches) => {
+                self.tagged(step::BITS, step::SPLIT, 2);
+                self.form(form);
+                &branches[..]
+            }
+            Proof::Paths(block, branches) => {
+                self.tagged(step::BITS, step::PATHS, branches.len() as u128);
+                let step = difference(&mut self.memory.block, block.0);
+                self.number(step);
+                &branches[..]
+            }
+        };
+        branches.iter().for_each(|branch| self.proof(branch));
+    }
+
+    fn fact(&mut self, fact: Fact) {
+        let memory = &mut self.memory;
+        let (tag, operand, extra) = match (memory.recent.iter().position(|&known| known == fact), fact) {
+            (Some(rank), _) => (fact::RECENT, rank as u128, None),
+            (_, Fact::Hypothesis(index)) => (fact::HYPOTHESIS, index.into(), None),
+            (_, Fact::Statement(at)) => (fact::STATEMENT, difference(&mut memory.position, at.0), None),
+            (_, Fact::Relied { at, clause }) => {
+                (fact::RELIED, difference(&mut memory.position, at.0), Some(clause.into()))
+            }
+            (_, Fact::Invariant(index)) => (fact::INVARIANT, difference(&mut memory.invariant, index), None),
+            (_, Fact::Min(var)) => (fact::MIN, difference(&mut memory.variable, var.0), None),
+            (_, Fact::Max(var)) => (fact::MAX, difference(&mut memory.variable, var.0), None),
+            (_, Fact::Binding { block, parameter, at_most }) => {
+                let side = u64::from(parameter) << 1 | u64::from(at_most);
+                (fact::BINDING, difference(&mut memory.block, block.0), Some(side))
+            }
+        };
+        memory.remember(fact);
+        self.tagged(fact::BITS, tag, operand);
+        extra.into_iter().for_each(|extra| self.number(extra));
+    }
+}

@@ -1,0 +1,170 @@
+//! A certificate as text. Variables and statements have the numbers that `dump constraints` gives them.
+
+use super::{Certificate, Fact, MethodProofs, Proof};
+use crate::constraints::{Claim, Predicate};
+use crate::linear::Linear;
+use crate::program::{MethodId, Program};
+use std::fmt::{Display, Formatter, Result};
+
+pub struct Listing<'a> {
+    pub certificate: &'a Certificate,
+    /// Its classes, if they are at hand. They give the methods their names.
+    pub program: Option<&'a Program>,
+}
+
+impl Listing<'_> {
+    /// A comment that names the method.
+    fn name(&self, id: MethodId) -> String {
+        let Some(program) = self.program.filter(|program| (id.0 as usize) < program.method_count()) else {
+            return String::new();
+        };
+        let (class, method) = (program.class(program.owner(id)).name.replace('/', "."), program.method(id));
+        format!("  # {class}.{}{}", method.name, method.descriptor).escape_debug().to_string()
+    }
+}
+
+impl Display for Listing<'_> {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        let certificate = self.certificate;
+        writeln!(out, "constraint generation {}", certificate.generation)?;
+        let assumptions = &certificate.assumptions;
+        let flags = [
+            (assumptions.single_threaded, "assumes single-threaded"),
+            (assumptions.sealed_packages, "assumes sealed-packages"),
+            (assumptions.intraprocedural, "intraprocedural"),
+        ];
+        flags.iter().filter(|flag| flag.0).try_for_each(|flag| writeln!(out, "{}", flag.1))?;
+        assumptions.entries.iter().try_for_each(|entry| writeln!(out, "assumes entry {entry}"))?;
+        certificate.release.iter().try_for_each(|release| writeln!(out, "release {release}"))?;
+        for line in certificate.contracts.iter().flat_map(|contracts| contracts.lines()) {
+            writeln!(out, "contract {}", line.replace(char::is_control, " "))?;
+        }
+        writeln!(out, "classes {}", hex(&certificate.classes.digest))?;
+        for (id, (name, hash)) in certificate.classes.members.iter().enumerate() {
+            writeln!(out, "  class {id}: {} {}", name.replace('/', ".").escape_debug(), hex(hash))?;
+        }
+        for (predicate, clauses) in &certificate.proofs.predicates {
+            match *predicate {
+                Predicate::Pre(method) | Predicate::Post(method) => {
+                    writeln!(out, "\n{predicate}{}", self.name(method))?
+                }
+                _ => writeln!(out, "\n{predicate}")?,
+            }
+            for (index, each) in clauses.iter().enumerate() {
+                writeln!(out, "  clause {index}: {}", clause(each, "arg"))?;
+            }
+        }
+        for (method, proofs) in &certificate.proofs.methods {
+            writeln!(out, "\nmethod {}{}", method.0, self.name(*method))?;
+            write_method(out, proofs)?;
+        }
+        for (method, notes) in &certificate.notes {
+            writeln!(out, "\nunchecked notes on method {}{}", method.0, self.name(*method))?;
+            for note in notes {
+                let condition = note.safe_if.as_ref().map(|condition| format!(", safe if {condition}"));
+                writeln!(out, "  {:?}{}", note.reason, condition.unwrap_or_default())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn constraint(form: &Linear, prefix: &str) -> String {
+    let side = |sign: i128| {
+        let terms = form.terms().iter().filter(|term| i128::from(term.1.signum()) == sign);
+        let terms = terms.map(|&(var, factor)| times(factor.unsigned_abs(), format_args!("{prefix}{}", var.0)));
+        let constant = (form.constant.signum() == sign).then(|| form.constant.unsigned_abs().to_string());
+        terms.chain(constant).reduce(|sum, term| sum + " + " + &term).unwrap_or_else(|| "0".into())
+    };
+    format!("{} ≤ {}", side(-1), side(1))
+}
+
+fn times(factor: u64, term: impl Display) -> String {
+    if factor == 1 { term.to_string() } else { format!("{factor} * {term}") }
+}
+
+fn clause(constraints: &[Linear], prefix: &str) -> String {
+    let each = constraints.iter().map(|form| constraint(form, prefix));
+    each.reduce(|all, next| all + " or " + &next).unwrap_or_else(|| "false".into())
+}
+
+fn write_method(out: &mut Formatter, proofs: &MethodProofs) -> Result {
+    for (index, invariant) in proofs.invariants.iter().enumerate() {
+        writeln!(out, "  invariant {index} of block {}: {}", invariant.block.0, clause(&invariant.clause, "v"))?;
+        write_branches(out, 4, "edge", &invariant.proofs)?;
+    }
+    for (position, claim, proof) in &proofs.claims {
+        write!(out, "  {claim} at statement {}: ", position.0)?;
+        write_proof(out, 2, proof)?;
+    }
+    for (position, proofs) in &proofs.established {
+        writeln!(out, "  establish at statement {}", position.0)?;
+        write_branches(out, 4, "clause", proofs)?;
+    }
+    Ok(())
+}
+
+fn write_branches(out: &mut Formatter, indent: usize, label: &str, branches: &[Proof]) -> Result {
+    branches.iter().enumerate().try_for_each(|(index, branch)| {
+        write!(out, "{:indent$}{label} {index}: ", "")?;
+        write_proof(out, indent, branch)
+    })
+}
+
+fn write_proof(out: &mut Formatter, indent: usize, proof: &Proof) -> Result {
+    let (title, label, branches) = match proof {
+        Proof::Farkas(terms) => {
+            let terms: Vec<String> = terms.iter().map(|&(fact, multiplier)| times(multiplier, fact)).collect();
+            return writeln!(out, "{}", terms.join(" + "));
+        }
+        Proof::Cases(fact, branches) => (format!("cases of {fact}"), "case", &branches[..]),
+        Proof::Split(form, branches) => (format!("split on {}", constraint(form, "v")), "case", &branches[..]),
+        Proof::Paths(block, branches) => (format!("paths into block {}", block.0), "edge", &branches[..]),
+    };
+    writeln!(out, "{title}")?;
+    write_branches(out, indent + 2, label, branches)
+}
+
+impl Display for Fact {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        match *self {
+            Fact::Hypothesis(index) => write!(out, "hypothesis({index})"),
+            Fact::Min(var) => write!(out, "min(v{})", var.0),
+            Fact::Max(var) => write!(out, "max(v{})", var.0),
+            Fact::Statement(at) => write!(out, "statement({})", at.0),
+            Fact::Relied { at, clause } => write!(out, "relied({}, {clause})", at.0),
+            Fact::Invariant(index) => write!(out, "invariant({index})"),
+            Fact::Binding { block, parameter, at_most } => {
+                write!(out, "binding({}, {parameter}, {})", block.0, if at_most { '≤' } else { '≥' })
+            }
+        }
+    }
+}
+
+impl Display for Claim {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        out.write_str(match self {
+            Claim::Unreachable => "unreachable",
+            Claim::Lower => "lower",
+            Claim::Upper => "upper",
+            Claim::Fails => "fails",
+        })
+    }
+}
+
+impl Display for Predicate {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        match self {
+            Predicate::Pre(method) => write!(out, "Pre<method {}>", method.0),
+            Predicate::Post(method) => write!(out, "Post<method {}>", method.0),
+            Predicate::Field(field) => write!(out, "Field<field {}>", field.0),
+            Predicate::Instance(class) => write!(out, "Instance<class {}>", class.0),
+            Predicate::Statics(class) => write!(out, "Statics<class {}>", class.0),
+            Predicate::Elements(region) => write!(out, "Elements<region {}>", region.0),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! `jbound check`.
+
+use super::Status;
+use super::args::{InputArgs, ReportArgs};
+use super::console::{self, Stopwatch};
+use super::load::World;
+use super::publish::Publisher;
+use crate::certificate::Certificate;
+use crate::check::check;
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// Far above any real certificate. It keeps an endless file from filling the memory.
+const MAX_FILE_BYTES: u64 = 64 << 20;
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// What `analyse --certificate` wrote; the assumptions and the release are taken from it
+    #[arg(long, value_name = "FILE")]
+    certificate: PathBuf,
+    #[command(flatten)]
+    pub input: InputArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+impl Check {
+    pub fn run(&self) -> Result<Status, String> {
+        let mut stopwatch = Stopwatch::start(self.input.timings);
+        let publisher = Publisher::prepare(&self.input, &self.report, &[&self.certificate], &[])?;
+        let certificate = match Certificate::decode(&read(&self.certificate)?) {
+            Ok(certificate) => std::mem::ManuallyDrop::new(certificate),
+            Err(cause) => return Ok(refuse(&self.certificate, cause)),
+        };
+        stopwatch.lap("decode");
+        let loaded = self.input.load(world_of(&certificate), &mut stopwatch)?;
+        let checked = check(&loaded.program, &certificate);
+        stopwatch.lap("check");
+        Ok(match checked {
+            Ok(outcomes) => publisher.publish(&loaded, outcomes, &mut stopwatch),
+            Err(rejection) => refuse(&self.certificate, rejection),
+        })
+    }
+}
+
+pub fn world_of(certificate: &Certificate) -> World {
+    World { assumptions: certificate.assumptions.clone(), from_manifest: false, release: certificate.release }
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| format!("cannot read {}: {error}", path.display()))
+}
+
+fn refuse(path: &Path, cause: impl Display) -> Status {
+    console::error(&format!("{} is rejected: {cause}", path.display()));
+    Status::Refused
+}
