@@ -9,8 +9,20 @@ const LARGEST: u64 = 256 << 20;
 /// What Windows-1252 puts where Latin-1 has its unused control characters, from 0x80.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
-/// The text with `\n` for every line break. An error names the file.
-pub fn read(path: &Path) -> Result<String, String> {
+#[derive(Debug)]
+pub struct Text {
+    /// With `\n` for every line break.
+    pub text: String,
+    /// Whether it was neither UTF-8 nor UTF-16. No file says which code page it is in.
+    pub is_guessed: bool,
+}
+
+pub fn guess_warning(path: &str) -> String {
+    format!("{path} is not UTF-8, so it was read as Latin-1")
+}
+
+/// An error names the file.
+pub fn read(path: &Path) -> Result<Text, String> {
     let mut bytes = Vec::new();
     let text = match File::open(path).and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes)) {
         Ok(size) if size as u64 > LARGEST => Err(format!("it is larger than {} MB", LARGEST >> 20)),
@@ -20,20 +32,29 @@ pub fn read(path: &Path) -> Result<String, String> {
     text.map_err(|cause| format!("cannot read {}: {cause}", path.display()))
 }
 
-fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+fn decode(bytes: &[u8]) -> Result<Text, &'static str> {
+    let mut is_guessed = false;
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err("it is UTF-32; save it as UTF-8"),
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => {
             let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-            str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(latin1).collect(), String::from)
+            // Piece by piece, so that one stray byte does not garble the rest of a UTF-8 file.
+            let mut text = String::with_capacity(bytes.len());
+            for chunk in bytes.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.extend(chunk.invalid().iter().copied().map(latin1));
+                is_guessed |= !chunk.invalid().is_empty();
+            }
+            text
         }
     };
     if text.contains('\0') {
         return Err("it is not text in UTF-8, UTF-16 or Latin-1");
     }
-    Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
+    Ok(Text { text, is_guessed })
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, &'static str> {
@@ -63,8 +84,15 @@ mod tests {
             utf16("a é€\nb\n", u16::to_be_bytes),
         ];
         for bytes in saved {
-            assert_eq!(decode(&bytes).as_deref(), Ok("a é€\nb\n"), "{bytes:?}");
+            assert_eq!(decode(&bytes).unwrap().text, "a é€\nb\n", "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn a_stray_byte_is_a_guess_that_leaves_the_rest_alone() {
+        let Text { text, is_guessed } = decode(b"\xc3\xa9 \xeb").unwrap();
+        assert_eq!((text.as_str(), is_guessed), ("é ë", true));
+        assert!(!decode("é".as_bytes()).unwrap().is_guessed);
     }
 
     #[test]

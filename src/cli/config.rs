@@ -1,8 +1,9 @@
 //! `jbound.toml`. Its keys are turned into flags, so that one parser defines and checks both.
 
 use super::args::{ExtraReport, GATES_HEADING, OUTPUT_HEADING};
+use super::console;
 use crate::report::{did_you_mean, nearest};
-use crate::textfile;
+use crate::textfile::{self, Text};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use std::error::Error;
@@ -31,7 +32,10 @@ pub fn path(given: &ArgMatches) -> Option<PathBuf> {
 
 /// Checks the whole file, and returns the settings that `command` takes and the user has not given.
 pub fn read(path: &Path, cli: &Command, command: &str, given: &ArgMatches) -> Result<Settings, String> {
-    let text = textfile::read(path)?;
+    let Text { text, is_guessed } = textfile::read(path)?;
+    if is_guessed {
+        console::warning(&textfile::guess_warning(&path.display().to_string()));
+    }
     let file = File { path, text: &text };
     let table = DeTable::parse(&text).map_err(|error| file.error(error.span().unwrap_or(0..0), error.message()))?;
     let known: Vec<_> =

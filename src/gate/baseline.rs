@@ -27,7 +27,8 @@ impl Baseline {
         if !path.exists() {
             return Err(format!("the baseline {} does not exist; --write-baseline makes one", path.display()));
         }
-        Baseline::parse(&textfile::read(path)?).map_err(|(line, error)| format!("{}:{line}: {error}", path.display()))
+        Baseline::parse(&textfile::read(path)?.text)
+            .map_err(|(line, error)| format!("{}:{line}: {error}", path.display()))
     }
 
     fn parse(text: &str) -> Result<Baseline, (usize, String)> {

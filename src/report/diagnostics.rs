@@ -41,6 +41,9 @@ fn group(site: &Site, assumptions: &Assumptions, view: &View) -> Group<'static> 
                 group = group.element(if let Some(number) = number { origin.line(number as usize) } else { origin });
             }
             notes.push(wording::open_bounds(access).to_owned());
+            if source.is_some() && number.is_some() {
+                notes.push("the source has no such line, so it is not the one that was compiled".to_owned());
+            }
         }
     }
     let method = wording::signature(&site.method_name(), &site.method.descriptor);

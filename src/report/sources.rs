@@ -1,7 +1,7 @@
 //! Finds the source file of a class below the source roots.
 
 use super::model::SourceFile;
-use crate::textfile;
+use crate::textfile::{self, Text};
 use std::collections::{BTreeSet, HashMap};
 use std::ffi::{OsStr, OsString};
 use std::fs;
@@ -28,6 +28,7 @@ pub struct Source {
     /// From the top of its Git repository, or else from the working directory, if it is below either.
     pub repository_path: Option<String>,
     lines: Vec<Box<str>>,
+    is_guessed: bool,
 }
 
 impl Source {
@@ -67,6 +68,11 @@ impl Sources {
     pub fn warnings(&self) -> Vec<String> {
         let lookups = self.lookups.lock().unwrap_or_else(PoisonError::into_inner);
         let mut warnings: Vec<_> = lookups.problems.iter().cloned().collect();
+        let guessed = lookups.files.values().flatten().filter(|source| source.is_guessed);
+        if let Some(first) = guessed.clone().map(|source| &source.path).min() {
+            let others = if guessed.count() > 1 { ", as were other sources" } else { "" };
+            warnings.push(textfile::guess_warning(first) + others);
+        }
         if let Some(example) = lookups.files.keys().min()
             && lookups.files.values().all(Option::is_none)
         {
@@ -89,8 +95,10 @@ impl Sources {
 }
 
 fn read(path: &Path) -> Result<Source, String> {
+    let Text { text, is_guessed } = textfile::read(path)?;
     Ok(Source {
-        lines: textfile::read(path)?.lines().map(Box::from).collect(),
+        is_guessed,
+        lines: text.lines().map(Box::from).collect(),
         path: with_slashes(path.strip_prefix(".").unwrap_or(path)),
         repository_path: repository_path(path),
     })

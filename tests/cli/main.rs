@@ -1,0 +1,17 @@
+//! Runs the `jbound` binary as its users do.
+#![cfg(feature = "analyser")]
+
+mod analyse;
+mod baseline;
+mod cases;
+mod config;
+mod exports;
+mod gates;
+mod html;
+mod inspect;
+mod maven;
+mod names;
+mod outputs;
+mod sarif;
+mod support;
+mod text;

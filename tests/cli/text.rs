@@ -1,0 +1,108 @@
+//! The report for people: tables, diagnostics, and what changes on a terminal.
+
+use crate::support::{Project, Run, encodings};
+
+/// Runs with a pseudo-terminal for standard output and standard error.
+fn on_terminal(project: &Project, variables: &str, arguments: &str) -> Run {
+    project.shell(&format!("{variables} script -qec '\"$JBOUND\" {arguments}' /dev/null </dev/null")).exits(0)
+}
+
+fn last_words(text: &str) -> Vec<&str> {
+    let table = text.lines().skip_while(|line| !line.starts_with("accesses")).take_while(|line| !line.is_empty());
+    table.map(|line| line.rsplit("  ").next().unwrap()).collect()
+}
+
+#[test]
+fn the_summary_comes_first_and_then_the_worst_rows() {
+    let project = Project::new();
+    let run = project.jbound("analyse demo.jar").exits(0).is_quiet();
+    assert!(run.stdout.starts_with("14 of 19 array accesses proved safe, 4 unproven, 1 fails\n"), "{}", run.stdout);
+    let run =
+        run.prints("score        73.6%").prints("4 initialisers").prints("assumed      nothing").prints("1  overflow");
+    assert_eq!(
+        last_words(&run.stdout),
+        ["class", "demo.Statistics", "demo.Search", "demo.Window", "demo.Sort", "total"]
+    );
+}
+
+#[test]
+fn rows_can_be_packages_or_methods_and_can_be_capped() {
+    let project = Project::new();
+    assert_eq!(last_words(&project.jbound("analyse demo.jar --by package").stdout), ["package", "demo", "total"]);
+    let run = project.jbound("analyse demo.jar --by method --limit 1").prints("9 methods not shown; --limit all");
+    assert_eq!(last_words(&run.stdout), ["method", "demo.Statistics.last(int[])", "total"]);
+}
+
+#[test]
+fn a_diagnostic_shows_the_source_the_bound_what_is_known_and_what_helps() {
+    let run = Project::new().jbound("analyse demo.jar --by access --source-root src").exits(0).is_quiet();
+    let diagnostics: Vec<_> = run.stdout.split("\n\n").filter(|block| block.contains(" --> ")).collect();
+    assert_eq!(diagnostics.len(), 5);
+    let first = "\
+error[fails]: `values[values.length]` is always out of bounds
+  --> src/demo/Statistics.java:16:16
+   |
+16 |         return values[values.length];
+   |                ^^^^^^^^^^^^^^^^^^^^^ upper bound: the index is never below the length";
+    assert!(diagnostics[0].starts_with(first), "{}", diagnostics[0]);
+    run.prints("`low + high` may overflow").prints("known here: ").prints("pass --assume single-threaded");
+}
+
+#[test]
+fn a_diagnostic_does_without_sources_and_debug_data() {
+    let project = Project::new();
+    project.jbound("analyse demo.jar --by access").prints("--> demo/Statistics.java:16\n").prints("note: upper bound");
+    project.write("other/Unrelated.java", "");
+    project.jbound("analyse demo.jar --by access --source-root other").exits(0).says("holds none of the sources");
+    project.write("src/demo/Statistics.java", "package demo; // far shorter than the class says\n");
+    project.jbound("analyse demo.jar --by access --source-root src").exits(0).prints("no such line");
+    project.compile("class A { static int f(int[] a) { return a[-1]; } }", "-g:none");
+    project.jbound("analyse classes --by access --source-root src").prints("in A.f(int[]), at offset 2");
+}
+
+#[test]
+fn sources_are_found_anywhere_below_the_root_but_only_in_their_package() {
+    let project = Project::new();
+    project.shell("mkdir -p app/main flat && mv src/demo/Window.java flat && mv src app/main/java").exits(0);
+    project.write("Window.java", "package other;\n".repeat(20));
+    let run = project.jbound("analyse demo.jar --by access --source-root .").exits(0);
+    run.prints("--> app/main/java/demo/Statistics.java:16").prints("--> flat/Window.java:12").omits("package other");
+}
+
+#[test]
+fn sources_may_have_any_common_encoding() {
+    let project = Project::new();
+    project.edit("src/demo/Statistics.java", "values[values.length];", "values[values.length]; // café");
+    let arguments = "analyse demo.jar --by access --source-root src";
+    let expected = project.jbound(arguments).prints("// café").stdout;
+    for bytes in encodings(&project.read("src/demo/Statistics.java")) {
+        project.write("src/demo/Statistics.java", bytes);
+        assert_eq!(project.jbound(arguments).stdout, expected);
+    }
+    project.jbound(arguments).says("Statistics.java is not UTF-8, so it was read as Latin-1");
+    project.write("src/demo/Statistics.java", b"\xff\xfe\0\0p\0\0\0");
+    project.jbound(arguments).exits(0).says("Statistics.java: it is UTF-32");
+}
+
+#[test]
+fn colour_is_for_terminals_and_yields_to_no_color() {
+    let project = Project::new();
+    for arguments in ["analyse demo.jar", "analyse demo.jar --by access", "explain demo.jar --method last"] {
+        project.jbound(arguments).omits("\x1b");
+        on_terminal(&project, "", arguments).prints("\x1b[1m");
+        on_terminal(&project, "NO_COLOR=1", arguments).omits("\x1b[1m").omits("\x1b[0m");
+    }
+    on_terminal(&project, "", "analyse demo.jar --output out.txt");
+    assert!(!project.read("out.txt").contains('\x1b'));
+}
+
+#[test]
+fn only_a_terminal_gets_a_progress_bar_and_a_cap() {
+    let project = Project::new();
+    let methods: String = (0..25).map(|n| format!("static int m{n}(int[] a) {{ return a[0]; }}")).collect();
+    project.compile(&format!("class A {{ {methods} }}"), "-g");
+    project.jbound("analyse classes --by method").is_quiet().prints("A.m24").omits("not shown");
+    on_terminal(&project, "", "analyse classes --by method").prints("analysing").prints("5 methods not shown");
+    on_terminal(&project, "", "analyse classes --by access").prints("15 findings not shown");
+    on_terminal(&project, "", "analyse classes --by method --limit all").prints("A.m24");
+}
