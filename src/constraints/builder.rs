@@ -104,16 +104,18 @@ impl Builder {
     }
 
     pub fn assume_any(&mut self, constraints: impl IntoIterator<Item = Linear>) {
-        if let Some(clause) = self.simplified(constraints) {
-            self.push(Statement::Assume(clause));
+        let Some(clause) = self.simplified(constraints) else { return };
+        if let [only] = &clause[..] {
+            if self.knows(only) {
+                return;
+            }
+            self.assumed.insert(only.clone(), self.current);
         }
+        self.push(Statement::Assume(clause));
     }
 
     pub fn assume(&mut self, constraint: Linear) {
-        if !self.knows(&constraint) {
-            self.assumed.insert(constraint.clone(), self.current);
-            self.assume_any([constraint]);
-        }
+        self.assume_any([constraint]);
     }
 
     /// Whether the constraint follows from static ranges, or has been assumed as it stands.

@@ -203,10 +203,11 @@ impl<'a> Lowering<'a> {
     /// A handler is entered from anywhere in the code that follows the `Try`.
     pub fn heap_on_edge(&mut self, from: BlockId, to: BlockId) -> Heap {
         let mut heap = self.exits[from.0 as usize].clone();
-        if !matches!(&self.body.block(from).exit, Exit::Try { handlers, .. } if handlers.contains(&to)) {
-            return heap;
-        }
-        let earliest = self.earliest[from.0 as usize];
+        let next = match &self.body.block(from).exit {
+            Exit::Try { next, handlers } if *next != to || handlers.contains(&to) => *next,
+            _ => return heap,
+        };
+        let earliest = self.earliest[next.0 as usize];
         let later = &self.writes[self.writes.partition_point(|write| write.0 < earliest)..];
         self.work += later.len() * heap.cells.len();
         let gives_up = self.work > MAX_WORK;

@@ -84,6 +84,16 @@ impl Search<'_, '_> {
             for path in 0..self.paths.len() {
                 self.load_binding(var, self.paths[path]);
             }
+            // A guard on a loop variable bounds what it started from, through the loop's invariant.
+            let index = self.prover.index;
+            for parameter in index.seeded_by(var) {
+                if index.is_restricted(parameter, self.point.next)
+                    && self.tableau.vars().len() < self.room
+                    && self.scope_of(index.system.variable(parameter).block) == Some(0)
+                {
+                    self.activate(parameter);
+                }
+            }
         }
         !layer.is_empty()
     }

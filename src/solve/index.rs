@@ -41,6 +41,8 @@ pub struct Indexed {
     mentions: Vec<Position>,
     /// The first statement that restricts a variable, or one that is computed from it.
     restricted: Vec<Position>,
+    /// Sorted: a variable, and a loop parameter that starts from it.
+    seeds: Vec<(Var, Var)>,
 }
 
 /// The forms in a statement that gives a fact.
@@ -76,6 +78,7 @@ impl Indexed {
             starts,
             mentions: pairs.into_iter().map(|pair| pair.1).collect(),
             restricted: first_restrictions(&system),
+            seeds: loop_seeds(&system),
             system,
         };
         for id in (0..indexed.system.blocks.len() as u32).map(BlockId) {
@@ -172,6 +175,12 @@ impl Indexed {
         std::iter::successors(self.block(block).join, |&join| self.block(self.system.block(join).dominator).join)
     }
 
+    /// The loop parameters whose first value is computed from a variable.
+    pub fn seeded_by(&self, var: Var) -> impl Iterator<Item = Var> + '_ {
+        let later = &self.seeds[self.seeds.partition_point(|seed| seed.0 < var)..];
+        later.iter().take_while(move |seed| seed.0 == var).map(|seed| seed.1)
+    }
+
     /// Which parameter of its block a variable is.
     pub fn parameter_index(&self, var: Var) -> Option<usize> {
         self.system.block(self.system.variable(var).block).parameters.binary_search(&var).ok()
@@ -207,4 +216,25 @@ fn first_restrictions(system: &System) -> Vec<Position> {
         }
     }
     first
+}
+
+fn loop_seeds(system: &System) -> Vec<(Var, Var)> {
+    let mut seeds = Vec::new();
+    for (id, block) in (0..).map(BlockId).zip(&system.blocks).filter(|block| system.is_loop_head(block.0)) {
+        for (&parameter, start) in block
+            .edges
+            .iter()
+            .filter(|edge| edge.from < id)
+            .flat_map(|edge| block.parameters.iter().zip(&edge.arguments))
+        {
+            let operands = start.vars().flat_map(|var| match &system.variable(var).origin {
+                Origin::Wrapped { exact, .. } => exact.terms(),
+                _ => &[],
+            });
+            seeds.extend(start.vars().chain(operands.map(|term| term.0)).map(|var| (var, parameter)));
+        }
+    }
+    seeds.sort_unstable();
+    seeds.dedup();
+    seeds
 }
