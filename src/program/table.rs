@@ -15,6 +15,8 @@ pub struct Table {
     method_owners: Vec<ClassId>,
     field_owners: Vec<ClassId>,
     class_initialisers: Vec<Option<MethodId>>,
+    /// Asked of every call, where fetching the method's name would miss the cache.
+    is_constructor: Vec<bool>,
 }
 
 impl Table {
@@ -37,7 +39,17 @@ impl Table {
             first_method.push(method_owners.len() as u32);
             first_field.push(field_owners.len() as u32);
         }
-        Table { sources, by_name, first_method, first_field, method_owners, field_owners, class_initialisers }
+        let is_constructor = sources.iter().flat_map(|it| &it.class.methods).map(|it| &*it.name == "<init>").collect();
+        Table {
+            sources,
+            by_name,
+            first_method,
+            first_field,
+            method_owners,
+            field_owners,
+            class_initialisers,
+            is_constructor,
+        }
     }
 
     pub fn class_count(&self) -> usize {
@@ -104,7 +116,7 @@ impl Table {
     }
 
     pub fn is_constructor(&self, method: MethodId) -> bool {
-        &*self.method(method).name == "<init>"
+        self.is_constructor[method.0 as usize]
     }
 
     pub fn is_static(&self, method: MethodId) -> bool {
