@@ -17,7 +17,12 @@ impl Sketch {
             let dominator = BlockId(dominators[index as usize]);
             Block { statements: 0..0, parameters: Vec::new(), edges: Vec::new(), dominator, subtree: index..end }
         };
-        Sketch(System { variables: Vec::new(), blocks: (0..count).map(block).collect(), statements: Vec::new() })
+        Sketch(System {
+            variables: Vec::new(),
+            blocks: (0..count).map(block).collect(),
+            statements: Vec::new(),
+            initialisers: Default::default(),
+        })
     }
 
     fn variable(&mut self, block: u32, min: i32, origin: Origin) -> Linear {
