@@ -2,7 +2,7 @@
 
 DEMO_SOURCES := $(wildcard testdata/demo/demo/*.java)
 
-.PHONY: build setup test soak lint demo screenshot
+.PHONY: build setup test soak lint demo screenshot reproduce scores peer bench
 
 build:
 	cargo build --release
@@ -28,3 +28,12 @@ demo:
 screenshot: setup
 	cargo run --quiet -- analyse testdata/demo.jar --source-root testdata/demo --output target/demo.html
 	node tests/tools/screenshot.js target/demo.html docs/report.png
+
+# The measurements print Markdown. They build jbound unless JBOUND names a binary, and pass ARGS to their script.
+MEASURED := $(if $(JBOUND),,build)
+
+reproduce: $(MEASURED)
+	@scripts/measure/reproduce.py $(if $(SCIMARK),--scimark "$(SCIMARK)") $(if $(GRANDE),--grande "$(GRANDE)") $(ARGS)
+
+scores peer bench: $(MEASURED)
+	@scripts/measure/$@.py $(ARGS)
