@@ -72,6 +72,8 @@ fn applies(arg: &Arg, command: &Command, given: &ArgMatches) -> bool {
     }
     match id {
         "suppress" => true,
+        // There it would turn the certificate that the user names into an input.
+        "certificate" if command.get_name() == "dump" => false,
         "format" | "output" => !is_given("format") && !is_given("output"),
         _ => !is_given(id),
     }

@@ -60,12 +60,11 @@ fn parse_and_run(mut arguments: Vec<OsString>) -> Result<Status, String> {
         let _ = error.print();
         Ok(if error.use_stderr() { Status::Trouble } else { Status::Done })
     };
-    let mut definition = Cli::command();
-    let matches = match definition.try_get_matches_from_mut(&arguments) {
-        Ok(matches) => matches,
-        Err(error) => return usage(error),
-    };
-    if let Some((name, given)) = matches.subcommand()
+    // A first, lenient reading finds the file of settings, which may hold a required flag.
+    let lenient = Cli::command()
+        .mut_subcommands(|command| command.mut_args(|arg| if arg.is_positional() { arg } else { arg.required(false) }));
+    if let Ok(matches) = lenient.try_get_matches_from(&arguments)
+        && let Some((name, given)) = matches.subcommand()
         && let Some(path) = config::path(given)
     {
         let settings = config::read(&path, &Cli::command(), name, given)?;

@@ -17,8 +17,8 @@ pub struct Baseline(BTreeMap<(String, Verdict), usize>);
 impl Baseline {
     pub fn of(report: &Report) -> Baseline {
         let mut baseline = Baseline::default();
-        for site in report.findings() {
-            *baseline.0.entry((report::identity(&site), site.access.verdict)).or_default() += 1;
+        for site in report.unsuppressed() {
+            *baseline.0.entry(entry(site)).or_default() += 1;
         }
         baseline
     }
@@ -67,8 +67,7 @@ impl Baseline {
     /// Entries of classes that the run leaves out are not stale.
     pub fn apply(mut self, report: &mut Report, is_selected: impl Fn(&str) -> bool) {
         let mut counts = BaselineCounts::default();
-        let findings = report.open_sites().filter(|site| site.method.suppressed.is_none());
-        let findings: Vec<_> = findings.map(|site: Site| (report::identity(&site), site.access.verdict)).collect();
+        let findings: Vec<_> = report.unsuppressed().map(entry).collect();
         let mut known: Vec<_> = findings.iter().map(|finding| self.take(finding)).collect();
         // What used to fail may now be merely unproven; the reverse is a change for the worse.
         for (known, (identity, _)) in known.iter_mut().zip(findings).filter(|(known, _)| !**known) {
@@ -88,6 +87,10 @@ impl Baseline {
     fn take(&mut self, finding: &(String, Verdict)) -> bool {
         self.0.get_mut(finding).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
     }
+}
+
+fn entry(site: Site) -> (String, Verdict) {
+    (report::identity(&site), site.access.verdict)
 }
 
 #[cfg(test)]

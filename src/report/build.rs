@@ -3,14 +3,14 @@
 use super::model::{Access, ClassReport, Detail, Kind, ListingLine, MethodReport, Rejected, Report, SourceFile, Tally};
 use super::smap::SourceMap;
 use super::{html, identity};
-use crate::classfile::{ArrayAccess, Class, Code};
+use crate::classfile::{ArrayAccess, Class, Code, Method};
 use crate::input::Skipped;
-use crate::ir::{Block, Body, Line, Op, Printer, Value};
+use crate::ir::{Block, Body, Line, Op, Printer, Rejection, Value};
 use crate::outcome::{AccessOutcome, MethodOutcome};
 use crate::program::{ClassId, Program};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use std::mem::take;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// For code that was never lifted: it is dead, or its method was rejected.
 const UNKNOWN_EXPRESSION: &str = "?[?]";
@@ -43,7 +43,6 @@ impl Needs {
 /// Methods whose analysis failed become the report's `skipped`.
 pub fn build(program: &Program, title: String, mut outcomes: Vec<MethodOutcome>, needs: Needs) -> Report {
     outcomes.sort_by_key(|outcome| outcome.method);
-    let skipped = outcomes.iter().filter_map(|outcome| failure(program, outcome)).collect();
     let mut classes: Vec<_> = outcomes
         .par_chunk_by_mut(|a, b| program.owner(a.method) == program.owner(b.method))
         .map(|outcomes| class_report(program, program.owner(outcomes[0].method), outcomes, needs))
@@ -52,7 +51,7 @@ pub fn build(program: &Program, title: String, mut outcomes: Vec<MethodOutcome>,
     Report {
         title,
         assumptions: program.assumptions().clone(),
-        skipped,
+        skipped: failures(program, &outcomes),
         rejected: rejected(program),
         tally: classes.iter().map(|class| class.tally).sum(),
         classes,
@@ -64,16 +63,20 @@ pub fn dotted(internal_name: &str) -> String {
     internal_name.replace('/', ".")
 }
 
-fn failure(program: &Program, outcome: &MethodOutcome) -> Option<Skipped> {
-    let cause = outcome.failure.as_ref()?;
-    let method = program.method(outcome.method);
-    Some(Skipped {
-        path: program.source(program.owner(outcome.method)).path.clone(),
-        error: format!(
-            "the analysis of {}{} failed, which is a bug in jbound: {cause}",
-            method.name, method.descriptor
-        ),
-    })
+/// The methods that met a panic, whether while they were lifted or later.
+fn failures(program: &Program, outcomes: &[MethodOutcome]) -> Vec<Skipped> {
+    let internal = Rejection::internal();
+    let lifting = program.methods().filter(|&id| program.rejection(id) == Some(&internal));
+    let later = outcomes.iter().filter_map(|outcome| Some((outcome.method, outcome.failure.as_ref()?)));
+    let causes: BTreeMap<_, _> = lifting.map(|id| (id, &internal.cause)).chain(later).collect();
+    let skipped = causes.into_iter().map(|(id, cause)| {
+        let Method { name, descriptor, .. } = program.method(id);
+        Skipped {
+            path: program.source(program.owner(id)).path.clone(),
+            error: format!("the analysis of {name}{descriptor} failed, which is a bug in jbound: {cause}"),
+        }
+    });
+    skipped.collect()
 }
 
 fn rejected(program: &Program) -> Vec<Rejected> {
@@ -124,10 +127,20 @@ struct Lifted {
 }
 
 impl ClassContext<'_> {
+    /// Frees the outcome's accesses. A panic costs only the expressions of this method.
     fn method_report(&self, outcome: &mut MethodOutcome) -> Option<MethodReport> {
+        let described = catch_unwind(AssertUnwindSafe(|| self.describe(outcome, self.program.lift(outcome.method))));
+        let report = described.unwrap_or_else(|_| {
+            outcome.failure.get_or_insert_with(|| "it could not be printed".to_owned());
+            self.describe(outcome, Err(Rejection::internal()))
+        });
+        outcome.accesses = Vec::new();
+        report
+    }
+
+    fn describe(&self, outcome: &MethodOutcome, body: Result<Body, Rejection>) -> Option<MethodReport> {
         let method = self.program.method(outcome.method);
         let code = method.code.as_ref()?;
-        let body = self.program.lift(outcome.method);
         let printer = body.as_ref().ok().map(|body| (body, Printer::new(self.class, method, body)));
         let instructions: Vec<_> = code.accesses().collect();
         let bcis = instructions.iter().map(|instruction| instruction.bci);
@@ -135,7 +148,7 @@ impl ClassContext<'_> {
         let nodes = printer.as_ref().map_or(vec![None; instructions.len()], |(body, _)| lifted(body, &instructions));
 
         let Needs { findings, all_expressions, listings, all_listings, .. } = self.needs;
-        let parts = take(&mut outcome.accesses).into_iter().zip(instructions).zip(nodes);
+        let parts = outcome.accesses.iter().cloned().zip(instructions).zip(nodes);
         let accesses = parts.map(|((outcome, instruction), node)| {
             let mut access = self.access(code, outcome, instruction, node);
             let printable = printer.as_ref().zip(node.map(|node| node.value));
@@ -247,4 +260,41 @@ fn listing(lines: Vec<Line>, accesses: &[Access]) -> Vec<ListingLine> {
         }
     }
     lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::outcome::{Reason, Verdict};
+    use crate::program::{Assumptions, Source};
+    use crate::testing::compile;
+
+    #[test]
+    fn a_method_whose_analysis_failed_is_skipped_and_still_listed() {
+        let class = compile(&[("A.java", "class A { static int f(int[] a) { return a[0]; } }")]).remove(0);
+        let source = Source { class, path: "a.jar!A.class".into(), hash: [0; 32], reported: true };
+        let program = Program::build(vec![source], false, Assumptions::default()).unwrap();
+        let access = AccessOutcome {
+            bci: 2,
+            verdict: Verdict::Unproven,
+            lower: false,
+            upper: false,
+            reason: Some(Reason::Rejected),
+            safe_if: None,
+            known: Vec::new(),
+            culprit: None,
+        };
+        let outcome = MethodOutcome {
+            method: program.methods().last().unwrap(),
+            accesses: vec![access],
+            invariants: Vec::new(),
+            precondition: Vec::new(),
+            postcondition: Vec::new(),
+            failure: Some("overflow".into()),
+        };
+        let report = build(&program, String::new(), vec![outcome], Needs::default());
+        let error = "the analysis of f([I)I failed, which is a bug in jbound: overflow".into();
+        assert_eq!(report.skipped, [Skipped { path: "a.jar!A.class".into(), error }]);
+        assert_eq!(report.tally, Tally { unproven: 1, ..Tally::default() });
+    }
 }

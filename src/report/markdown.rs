@@ -22,7 +22,8 @@ pub fn write(out: &mut dyn Write, report: &Report, view: &View) -> io::Result<()
     findings.retain(|site| !site.access.baselined);
     let title = if report.baseline.is_some() { "New findings" } else { "Findings" };
     let columns = ["verdict", "access", "where", "method", "why"];
-    write_table(out, title, &columns, findings.iter().map(finding_cells), limit)?;
+    let repeats: Vec<_> = findings.chunk_by(look_alike).collect();
+    write_table(out, title, &columns, repeats.into_iter().map(finding_cells), limit)?;
 
     let reasons = report.reasons().into_iter().map(|(reason, count)| {
         let text = wording::reason_text(reason);
@@ -49,7 +50,14 @@ fn code(text: &str) -> String {
     }
 }
 
-fn finding_cells(site: &Site) -> Vec<String> {
+/// Such as the load and the store of `a[i]++`.
+fn look_alike(a: &Site, b: &Site) -> bool {
+    let looks = |Site { method, access, .. }: Site| (method.id, access.line, access.reason, access.lower, access.upper);
+    looks(*a) == looks(*b) && a.access.expression == b.access.expression
+}
+
+fn finding_cells(repeats: &[Site]) -> Vec<String> {
+    let site = &repeats[0];
     let access = site.access;
     let why = match (access.reason, access.safe_if()) {
         (None, _) => wording::open_bounds(access).to_owned(),
@@ -57,7 +65,8 @@ fn finding_cells(site: &Site) -> Vec<String> {
         (Some(_), Some(condition)) => format!("{}; safe if {}", wording::code(access), code(condition)),
     };
     let verdict = wording::verdict_name(access.verdict).to_owned();
-    vec![verdict, code(&access.expression), code(&site.position()), code(&site.method_name()), why]
+    let times = if repeats.len() > 1 { format!(" ×{}", repeats.len()) } else { String::new() };
+    vec![verdict, code(&access.expression) + &times, code(&site.position()), code(&site.method_name()), why]
 }
 
 fn write_table(

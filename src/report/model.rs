@@ -143,16 +143,21 @@ impl Report {
     }
 
     /// Every access that is unproven or fails, suppressed or not.
-    pub fn open_sites(&self) -> impl Iterator<Item = Site<'_>> {
+    fn open_sites(&self) -> impl Iterator<Item = Site<'_>> {
         self.methods().filter(|(_, method)| method.tally.open() > 0).flat_map(|(class, method)| {
             method.accesses.iter().filter(|access| access.is_open()).map(move |access| Site { class, method, access })
         })
     }
 
-    /// The open accesses that nothing suppresses, most urgent first.
+    /// The open accesses that nothing suppresses, in the order of the code.
+    pub fn unsuppressed(&self) -> impl Iterator<Item = Site<'_>> {
+        self.open_sites().filter(|site| site.method.suppressed.is_none())
+    }
+
+    /// The same, most urgent first.
     pub fn findings(&self) -> Vec<Site<'_>> {
-        let mut findings: Vec<_> = self.open_sites().filter(|site| site.method.suppressed.is_none()).collect();
-        findings.sort_by_key(|site| (site.access.baselined, site.access.verdict));
+        let mut findings: Vec<_> = self.unsuppressed().collect();
+        findings.sort_by_key(Site::rank);
         findings
     }
 
@@ -247,6 +252,11 @@ impl<'a> Site<'a> {
     /// The file that `Access::line` counts in.
     pub fn file(&self) -> Option<&'a SourceFile> {
         self.access.inlined().map(|inlined| &inlined.file).or(self.class.source.as_ref())
+    }
+
+    /// Least for the most urgent: new before known, then `fails` before `unproven`.
+    pub fn rank(&self) -> (bool, Verdict) {
+        (self.access.baselined, self.access.verdict)
     }
 
     pub fn method_name(&self) -> String {

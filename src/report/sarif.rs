@@ -13,7 +13,7 @@ use std::io::{self, Write};
 const MOST_RESULTS: usize = 25_000;
 
 pub fn write(out: &mut dyn Write, report: &Report, view: &View) -> io::Result<()> {
-    let findings = report.findings();
+    let findings = fingerprinted(report);
     let run = json!({
         "tool": {"driver": {"name": "jbound", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": rules()}},
         "columnKind": "utf16CodeUnits",
@@ -31,16 +31,25 @@ pub fn write(out: &mut dyn Write, report: &Report, view: &View) -> io::Result<()
     let run = &run[..run.len() - 1];
     let schema = "https://json.schemastore.org/sarif-2.1.0.json";
     write!(out, "{{\"$schema\":\"{schema}\",\"version\":\"2.1.0\",\"runs\":[{run},\"results\":[")?;
-    let mut occurrences = HashMap::new();
-    for (position, site) in findings.iter().take(MOST_RESULTS).enumerate() {
-        let identity = identity::of(site);
-        let digest = Sha256::digest(&identity);
-        let hash: String = digest[..8].iter().map(|byte| format!("{byte:02x}")).collect();
-        let occurrence = occurrences.entry(identity).and_modify(|count| *count += 1).or_insert(1);
-        let result = result(site, &format!("{hash}:{occurrence}"), report, view);
+    for (position, (site, fingerprint)) in findings.iter().take(MOST_RESULTS).enumerate() {
+        let result = result(site, fingerprint, report, view);
         write!(out, "{}\n{result}", if position == 0 { "" } else { "," })?;
     }
     writeln!(out, "\n]}}]}}")
+}
+
+/// The findings, most urgent first. Identical ones are numbered in the order of the code, so that a
+/// baseline changes no fingerprint.
+fn fingerprinted(report: &Report) -> Vec<(Site<'_>, String)> {
+    let mut occurrences = HashMap::new();
+    let fingerprint = |site| {
+        let hash = Sha256::digest(identity::of(&site))[..8].iter().fold(0, |hash, &byte| hash << 8 | u64::from(byte));
+        let occurrence = occurrences.entry(hash).and_modify(|count| *count += 1).or_insert(1);
+        (site, format!("{hash:016x}:{occurrence}"))
+    };
+    let mut findings: Vec<_> = report.unsuppressed().map(fingerprint).collect();
+    findings.sort_by_key(|(site, _)| site.rank());
+    findings
 }
 
 /// What to tell the user if there are more findings than a run may hold.

@@ -40,12 +40,12 @@ pub fn reason_text(reason: Reason) -> ReasonText {
         Reason::DependsOnCaller => (
             "depends-on-caller",
             "the bound depends on what callers pass",
-            "check the arguments first, make the method private, or name the program's start with --entry",
+            "check the arguments first, or let all callers be known (a private method, or --entry)",
         ),
         Reason::Overflow => (
             "overflow",
             "the arithmetic may wrap around",
-            "subtract instead of adding (`length <= a.length - offset`), or compute in long",
+            "compute in long, or subtract instead, as in `n <= a.length - offset` or `low + (high - low) / 2`",
         ),
         Reason::Field => (
             "field",
@@ -126,7 +126,7 @@ pub fn advice(access: &Access, assumptions: &Assumptions) -> Option<String> {
     Some(match (reason, access.culprit()) {
         (Reason::Overflow, Some(culprit)) => format!("`{culprit}` may overflow: {advice}"),
         (Reason::Field, culprit) if !assumptions.single_threaded => format!(
-            "the field{} may change between two reads: copy it to a local and check that, \
+            "the field{} is unchecked, or may change between two reads: copy it to a local and check that, \
              or pass --assume single-threaded",
             culprit.map_or(String::new(), |culprit| format!(" `{culprit}`"))
         ),

@@ -35,6 +35,11 @@ impl Rejection {
     fn new(bci: u16, cause: impl Into<String>) -> Rejection {
         Rejection { bci, cause: cause.into(), too_large: false }
     }
+
+    /// For a panic, which is no fault of the method.
+    pub fn internal() -> Rejection {
+        Rejection::new(0, "internal error")
+    }
 }
 
 impl fmt::Display for Rejection {

@@ -72,6 +72,9 @@ fn markdown_leads_with_the_summary_and_the_worst_findings() {
         .prints("\n3 more not shown.\n")
         .prints("| `demo.Statistics` | 8 | 5 | 2 | 1 | 62.5% |");
 
+    project.compile("class A { static int f(int[] a, int i) { return a[i++] + a[i++] + a[i++]; } }", "-g");
+    project.jbound("analyse classes --format markdown").prints("| `a[i++]` ×");
+
     project.jbound("analyse demo.jar --exclude demo.Window --write-baseline known").exits(0);
     let run = project.jbound("analyse demo.jar --baseline known --format markdown").exits(1);
     run.prints("### New findings").prints("1 new, 4 known, 0 stale").prints("Window.java:12").omits("Statistics.java");

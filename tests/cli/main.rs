@@ -4,6 +4,7 @@
 mod analyse;
 mod baseline;
 mod cases;
+mod check;
 mod config;
 mod exports;
 mod gates;

@@ -13,8 +13,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// Lifts a method. A panic costs only that method.
 pub fn lift(hierarchy: &Hierarchy, method: MethodId) -> Result<Body, Rejection> {
     let lift = || ir::lift(hierarchy.class(hierarchy.owner(method)), hierarchy.method(method));
-    catch_unwind(AssertUnwindSafe(lift))
-        .unwrap_or_else(|_| Err(Rejection { bci: 0, cause: "internal error".to_owned(), too_large: false }))
+    catch_unwind(AssertUnwindSafe(lift)).unwrap_or_else(|_| Err(Rejection::internal()))
 }
 
 pub fn digest_class(hierarchy: &Hierarchy, id: ClassId) -> (ClassDigest, Vec<Digest>) {

@@ -22,7 +22,7 @@ const control = (id) => /** @type {HTMLInputElement} */ (byId(id));
 /** @param {Tally} tally */
 const accesses = ([safe, unproven, fails]) => safe + unproven + fails;
 /** @param {number} number */
-const grouped = (number) => number.toLocaleString("en-US");
+const grouped = (number) => String(number).replace(/\B(?=(\d{3})+$)/g, ",");
 /** @param {string} name */
 const packageOf = (name) => name.slice(0, Math.max(0, name.lastIndexOf("."))) || UNNAMED;
 
@@ -60,11 +60,13 @@ function element(tag, className, ...children) {
 }
 
 /**
+ * A long name wraps between its parts.
  * @param {string} text
  * @param {() => void} action
  */
 function link(text, action) {
-  const button = element("button", "link", text);
+  const parts = text.split(/(?<=\.)|(?=\$)/).flatMap((part) => [element("wbr", ""), part]);
+  const button = element("button", "link", ...parts.slice(1));
   button.addEventListener("click", action);
   return button;
 }
@@ -201,7 +203,12 @@ function note(mark) {
   const label = mark.code === mark.verdict ? mark.verdict : `${mark.verdict}: ${mark.code}`;
   const [bounds, ...rest] = mark.notes;
   const heading = [element("span", "badge", label), element("code", "", mark.expression), ` ${bounds}`];
-  return element("div", `note ${mark.verdict}`, ...heading, ...rest.map((text) => element("div", "faint", text)));
+  return element("div", `note ${mark.verdict}`, ...heading, ...rest.map(sentence));
+}
+
+/** @param {string} text Code stands between backticks. */
+function sentence(text) {
+  return element("div", "faint", ...text.split("`").map((part, at) => (at % 2 ? element("code", "", part) : part)));
 }
 
 /** @param {Method} method */
