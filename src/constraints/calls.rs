@@ -31,7 +31,7 @@ impl Lowering<'_> {
             self.symbols[0] = Some(Symbol { identity, ..self.object(Origin::Node(Value(0))) });
             self.parameters.push(identity);
         }
-        let is_narrow = true;
+        let is_narrow = self.program.arguments_keep_to_their_types();
         for &ty in &declared.signature.parameters {
             let parameter = Value(self.parameters.len() as u32);
             let symbol = self.builder.unknown(if is_narrow { ty } else { on_stack(ty) }, Origin::Node(parameter));

@@ -1,6 +1,6 @@
 //! Constraint systems, and constraints in the names of the source, as text.
 
-use super::interface::Interface;
+use super::interface::{Interface, Place};
 use super::lower::lower_body;
 use super::system::{Application, Origin, Predicate, Statement, System};
 use crate::classfile::{Base, Type};
@@ -75,6 +75,30 @@ impl<'a> Names<'a> {
                 renamed.clause(&clause.iter().filter(|form| !is_null_test(form)).cloned().collect::<Clause>())
             })
             .collect()
+    }
+
+    /// The parameters that are numbers, arrays or strings, and whether each is a reference.
+    pub fn nameable_parameters(&self) -> Vec<(Var, bool)> {
+        let inputs = Interface::of(self.program, self.method).inputs;
+        let nameable = inputs.iter().filter_map(|&(place, ty)| match place {
+            Place::Parameter(index) if ty != Type::of(Base::Boolean) => Some((Value(index.into()), ty.is_reference())),
+            _ => None,
+        });
+        let var = |node| (0..).map(Var).zip(&self.system.variables).find(|entry| entry.1.origin == Origin::Node(node));
+        nameable.filter_map(|(node, is_reference)| Some((var(node)?.0, is_reference))).collect()
+    }
+
+    /// A conjunction over `nameable_parameters`, as Java.
+    pub fn condition(&self, conjuncts: &[Linear]) -> String {
+        let mut arguments = Vec::new();
+        for (var, _) in self.nameable_parameters() {
+            let Origin::Node(node) = self.system.variable(var).origin else { continue };
+            let is_string = self.body.node(node).ty == Some(Type::of(Base::Object));
+            arguments.resize(var.0 as usize, String::new());
+            arguments.push(if is_string { self.operand(node) + ".length()" } else { self.variable(var) });
+        }
+        let renamed = Names { arguments, ..self.copy() };
+        conjuncts.iter().map(|form| renamed.constraint(form).replace(" ≤ ", " <= ")).collect::<Vec<_>>().join(" && ")
     }
 
     fn copy(&self) -> Names<'a> {

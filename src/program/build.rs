@@ -25,6 +25,7 @@ impl Program {
             classes.par_iter().map(|&class| digest::digest_class(&program.hierarchy, class)).unzip();
         program.digests.reserve_exact(program.method_count());
         program.digests.extend(digests.into_iter().flatten());
+        program.has_wide_argument = program.class_digests.iter().any(|class| class.passes_wide_argument);
         program.is_deserialised = lifecycle::deserialised_classes(&program);
         let signs = Signs::new(&program);
         let roots = program.draw_boundary(&signs, &entries, unreadable);

@@ -20,6 +20,7 @@ mod lifecycle;
 mod listing;
 mod members;
 mod model;
+mod narrow;
 mod platform;
 mod signs;
 mod table;
@@ -46,6 +47,7 @@ pub struct Program {
     assumptions: Assumptions,
     class_digests: Vec<ClassDigest>,
     digests: Vec<Digest>,
+    has_wide_argument: bool,
     is_deserialised: Vec<bool>,
     is_closed_world: bool,
     breach: Option<String>,
@@ -113,6 +115,11 @@ impl Program {
     /// The methods that hold every call and lambda that can start it; `None` if it is open.
     pub fn callers(&self, method: MethodId) -> Option<&[MethodId]> {
         self.graph.openings[method.0 as usize].is_none().then(|| self.graph.callers.get(method.0))
+    }
+
+    /// Whether every call in the input passes a `byte`, `char`, `short` or `boolean` that is one.
+    pub fn arguments_keep_to_their_types(&self) -> bool {
+        !self.has_wide_argument
     }
 
     /// False only in a closed world.

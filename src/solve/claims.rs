@@ -117,7 +117,7 @@ impl<'a> Claims<'a> {
 }
 
 /// The variables of the nearest branches that lead to a block.
-fn guard_vars(index: &Indexed, block: BlockId) -> Vec<Var> {
+pub fn guard_vars(index: &Indexed, block: BlockId) -> Vec<Var> {
     let system = &index.system;
     let above =
         std::iter::successors(Some(block), |&block| (block != BlockId(0)).then(|| system.block(block).dominator));

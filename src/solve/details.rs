@@ -1,7 +1,7 @@
 //! What is known at loop heads and open accesses, in words for a person.
 
 use super::prover::{Knowledge, Prover};
-use super::witness::witness;
+use super::witness::{Scope, witness};
 use crate::constraints::{Access, Claim, Names, Position, Predicate, Statement};
 use crate::domain::{Domain, Fuel, Polyhedron};
 use crate::ir::BlockId;
@@ -67,14 +67,18 @@ pub fn known_at(
     let forms: Vec<Linear> =
         vars.iter().map(|&var| Linear::from(var)).filter(|form| names.are_known(form)).take(6).collect();
     let mut paths = [Claim::Upper, Claim::Lower].into_iter();
-    let Some(path) = paths.find_map(|claim| witness(prover, knowledge, point, &access.goal(claim), &forms)) else {
+    let Some(path) =
+        paths.find_map(|claim| witness(prover, knowledge, point, &access.goal(claim), &forms, Scope::Path))
+    else {
         return Vec::new();
     };
     let mut facts: Vec<Linear> =
         path.constraints.iter().filter_map(|form| form.substitute(|var| Some(forms[var.0 as usize].clone()))).collect();
     let is_trivial = |form: &Linear| matches!(form.terms(), &[(var, 1)] if index.system.variable(var).min == -1 && form.constant >= 0);
     facts.retain(|form| {
-        !is_trivial(form) && prover.prove(point, &[access.length.below(0), form.clone()], knowledge).is_ok()
+        !is_trivial(form)
+            && form.constant.abs() < 1 << 24
+            && prover.prove(point, &[access.length.below(0), form.clone()], knowledge).is_ok()
     });
     concise(facts).iter().map(|form| names.constraint(form)).collect()
 }

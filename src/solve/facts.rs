@@ -84,6 +84,7 @@ impl Search<'_, '_> {
             for path in 0..self.paths.len() {
                 self.load_binding(var, self.paths[path]);
             }
+            self.load_assumed(var);
             // A guard on a loop variable bounds what it started from, through the loop's invariant.
             let index = self.prover.index;
             for parameter in index.seeded_by(var) {
@@ -96,6 +97,15 @@ impl Search<'_, '_> {
             }
         }
         !layer.is_empty()
+    }
+
+    fn load_assumed(&mut self, var: Var) {
+        for nth in 0..self.prover.assumed.len() {
+            let (fact, clause) = (Fact::Hypothesis(u32::MAX - nth as u32), &self.prover.assumed[nth]);
+            if clause.iter().any(|form| form.coefficient(var) != 0) && !self.is_loaded.contains(&fact) {
+                self.load(fact, &clause.clone(), 0, MAX_VARIABLES);
+            }
+        }
     }
 
     fn load_mentions(&mut self, var: Var, positions: std::ops::Range<Position>) {

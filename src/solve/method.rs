@@ -2,6 +2,7 @@
 
 use super::Options;
 use super::claims::Claims;
+use super::conditions::Inference;
 use super::details;
 use super::plan::Summaries;
 use super::prover::{Candidate, Knowledge, Prover};
@@ -87,7 +88,10 @@ fn explain(
     let index = claims.prover.index;
     let fresh = || Prover::new(index, options.domain);
     let mut lenient = claims.prover.overflowed.map(|_| fresh().ignoring_overflow());
-    let mut detailed = options.details.then(|| (fresh(), Names::new(program, outcome.method, body, &index.system)));
+    let names = Names::new(program, outcome.method, body, &index.system);
+    let mut inference = Inference::new(index, knowledge, options.domain, &names);
+    let mut detailed = options.details.then(fresh);
+    let is_copied = |bci: u16| claims.accesses.iter().filter(|entry| entry.access.bci == bci).count() > 1;
     for entry in claims.accesses.iter().filter(|entry| entry.is_open()) {
         let Ok(found) = outcome.accesses.binary_search_by_key(&entry.access.bci, |access| access.bci) else { continue };
         let access = &mut outcome.accesses[found];
@@ -95,9 +99,12 @@ fn explain(
         if access.verdict == Verdict::Unproven && access.reason.is_none() {
             let (reason, blamed) = reason(body, index, entry, lenient.as_mut(), knowledge);
             (access.reason, culprit) = (Some(reason), blamed);
+            if reason == Reason::DependsOnCaller && !is_copied(access.bci) {
+                access.safe_if = inference.condition(entry).map(|conjuncts| names.condition(&conjuncts));
+            }
         }
-        let Some((prover, names)) = &mut detailed else { continue };
-        access.known = details::known_at(prover, knowledge, names, entry.position, entry.access);
+        let Some(prover) = &mut detailed else { continue };
+        access.known = details::known_at(prover, knowledge, &names, entry.position, entry.access);
         if access.reason == Some(Reason::Overflow) {
             let mut prover = fresh();
             entry

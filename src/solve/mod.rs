@@ -5,6 +5,7 @@
 
 mod candidates;
 mod claims;
+mod conditions;
 mod demand;
 mod details;
 mod facts;

@@ -72,6 +72,8 @@ pub struct Prover<'a> {
     pub fuel: u64,
     /// Pretends that nothing overflows. Its proofs only serve to find the reason for a failure.
     pub ignores_overflow: bool,
+    /// What it takes for granted of the parameters. Its proofs then only serve to test that.
+    pub assumed: Vec<Clause>,
     /// A result that overflowed in some counterexample.
     pub overflowed: Option<Var>,
 }
@@ -104,6 +106,7 @@ impl<'a> Prover<'a> {
             pending: Vec::new(),
             fuel: FUEL + FUEL_PER_STATEMENT * index.system.statements.len() as u64,
             ignores_overflow: false,
+            assumed: Vec::new(),
             overflowed: None,
         }
     }

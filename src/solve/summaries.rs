@@ -8,7 +8,7 @@ use super::guess::{Guess, Shape, mask};
 use super::index::Indexed;
 use super::prover::{Candidate, Knowledge, Known, Prover};
 use super::search::Stop;
-use super::witness::witness;
+use super::witness::{Scope, witness};
 use crate::certificate::Proof;
 use crate::classfile::{Base, Type};
 use crate::constraints::{Application, Position, Predicate, Statement};
@@ -138,7 +138,7 @@ impl<'a> Unknown<'a> {
         let point = place.index.before(place.position);
         let goal = application.instance(&known.clause).filter(|_| may_join);
         let Some(mut path) =
-            goal.and_then(|goal| witness(prover, &group.knowledge, point, &goal, &application.arguments))
+            goal.and_then(|goal| witness(prover, &group.knowledge, point, &goal, &application.arguments, Scope::Path))
         else {
             let parts = self.parts.iter_mut().enumerate();
             return parts.filter(|entry| entry.0 == part || !is_guarded).for_each(|entry| entry.1.guess.abandon(own));

@@ -2,7 +2,7 @@
 
 use super::index::Point;
 use super::prover::{Knowledge, Prover};
-use super::search::{Search, Stop};
+use super::search::{GOAL, Search, Stop};
 use crate::certificate::Fact;
 use crate::domain::{Fuel, project};
 use crate::linear::{Linear, Var};
@@ -22,6 +22,14 @@ pub struct Witness {
     pub relied: Vec<crate::constraints::Position>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// Every state on the path.
+    Path,
+    /// Only those where the goal is false, and only the forms that bear on it.
+    Failure,
+}
+
 /// A path on which the goal can be false. `None` if a wider search finds none, or gives up.
 pub fn witness(
     prover: &mut Prover<'_>,
@@ -29,16 +37,24 @@ pub fn witness(
     point: Point,
     goal: &[Linear],
     forms: &[Linear],
+    scope: Scope,
 ) -> Option<Witness> {
     let system = &prover.index.system;
     let mut search = Search::new(prover, knowledge, point, goal);
     search.is_thorough = true;
     search.room += forms.len();
-    if !matches!(search.run(forms.iter().flat_map(Linear::vars)), Err(Stop::Counterexample)) {
+    if !matches!(
+        search.run(forms.iter().filter(|_| scope == Scope::Path).flat_map(Linear::vars)),
+        Err(Stop::Counterexample)
+    ) {
         return None;
     }
     let holds = |form: &&Linear| search.tableau.value(form).is_ok_and(|value| value >= 0);
-    let rows = search.rows.iter().filter(|row| row.is_state).map(|row| &row.form);
+    let rows = search
+        .rows
+        .iter()
+        .filter(|row| row.is_state || (scope == Scope::Failure && row.decisions == GOAL))
+        .map(|row| &row.form);
     let chosen = search.clauses.iter().filter_map(|open| open.clause.iter().rev().find(holds));
     let mut constraints: Vec<Linear> = rows.chain(chosen).cloned().collect();
     for &var in search.tableau.vars() {

@@ -184,4 +184,5 @@ pub struct ClassDigest {
     pub written_by_handle: Vec<u16>,
     /// If so, everything that the class names counts as named by a handle.
     pub has_rejected_method: bool,
+    pub passes_wide_argument: bool,
 }

@@ -7,7 +7,7 @@ use crate::jdk::{self, Spec};
 use crate::program::control::Control;
 use crate::program::hierarchy::Hierarchy;
 use crate::program::members::{FieldLink, Link, Resolved};
-use crate::program::{ClassId, MethodId, contents, platform};
+use crate::program::{ClassId, MethodId, contents, narrow, platform};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Lifts a method. A panic costs only that method.
@@ -91,6 +91,8 @@ impl Digester<'_> {
                     let reference = self.digest.references[index as usize];
                     jdk_spec(self.hierarchy, &self.class.method_refs[reference.method as usize], reference)
                 };
+                self.digest.passes_wide_argument |=
+                    narrow::passes_wide_argument(self.class, self.hierarchy.method(method), &body);
                 Digest { sketch: contents::sketch(self.class, self.hierarchy.method(method), &body, &spec), ..digest }
             }
             Err(rejection) => {
