@@ -8,6 +8,7 @@ mod check;
 mod classfile;
 mod cli;
 mod constraints;
+mod contracts;
 #[cfg(feature = "analyser")]
 mod domain;
 mod gate;
@@ -24,6 +25,8 @@ mod solve;
 #[cfg(test)]
 mod testing;
 mod textfile;
+#[cfg(feature = "analyser")]
+mod vc;
 mod verify;
 
 pub use cli::run;

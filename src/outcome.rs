@@ -1,7 +1,9 @@
 //! What `analyse` and `check` find out about each access.
 
 use crate::constraints::{Claim, Position, Statement, System};
+use crate::contracts::Requirement;
 use crate::program::{MethodId, Program};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Verdict {
@@ -56,6 +58,34 @@ pub struct MethodOutcome {
     pub postcondition: Vec<String>,
     /// Set when the analysis of the method panicked.
     pub failure: Option<String>,
+    /// What its callees assume by contract, and it is not proved to give them. Sorted.
+    pub unproved_requires: Vec<Requirement>,
+}
+
+/// Whether `analyse` and `check` give the method an outcome. A call of a method with a contract
+/// matters wherever it is, since the verdicts in the callee rest on it.
+pub fn has_outcome(program: &Program, method: MethodId) -> bool {
+    has_reported_access(program, method) || program.contracts().requirements_in(method).next().is_some()
+}
+
+pub fn has_reported_access(program: &Program, method: MethodId) -> bool {
+    program.source(program.owner(method)).reported
+        && program.method(method).code.as_ref().is_some_and(|code| code.accesses().next().is_some())
+}
+
+/// Takes what `conclude` takes.
+pub fn unproved_requires(
+    program: &Program,
+    method: MethodId,
+    system: Option<&System>,
+    claims: &[(Position, Claim)],
+) -> Vec<Requirement> {
+    let Some(system) = system else { return program.contracts().requirements_in(method).collect() };
+    let open = (0..).map(Position).zip(&system.statements).filter_map(|(position, statement)| match statement {
+        Statement::Access(access) => access.requirement.filter(|_| !Proved::at(position, claims).lower),
+        _ => None,
+    });
+    open.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 /// Turns proved claims into a verdict for each access instruction of a method. `system` is its

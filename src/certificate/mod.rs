@@ -59,7 +59,7 @@ impl Classes {
 }
 
 impl Certificate {
-    /// With no release and no contracts.
+    /// With no release.
     pub fn new(program: &Program, proofs: Proofs, outcomes: &[MethodOutcome]) -> Certificate {
         let note = |access: &AccessOutcome| Some(Note { reason: access.reason?, safe_if: access.safe_if.clone() });
         let of_method = |outcome: &MethodOutcome| (outcome.method, outcome.accesses.iter().filter_map(note).collect());
@@ -69,6 +69,7 @@ impl Certificate {
         Certificate {
             generation: GENERATION,
             assumptions: program.assumptions().clone(),
+            contracts: program.contracts().text.clone(),
             classes: Classes::of(program),
             proofs,
             notes,

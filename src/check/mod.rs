@@ -50,7 +50,7 @@ mod tests;
 use crate::certificate::{Certificate, MethodProofs, Note, Proofs};
 use crate::constraints::{GENERATION, Position, Predicate, Statement, System, establishers, lower, predicate_name};
 use crate::ir::BlockId;
-use crate::outcome::{MethodOutcome, Reason, Verdict, conclude};
+use crate::outcome::{MethodOutcome, Reason, Verdict, conclude, has_outcome, unproved_requires};
 use crate::program::{MethodId, Program};
 use method::{Obligation, check_method};
 use prover::require;
@@ -90,6 +90,9 @@ fn check_header(program: &Program, certificate: &Certificate) -> Result<(), Stri
         format!("it is for constraint generation {generation}, and this release knows generation {GENERATION}")
     })?;
     require(assumptions == program.assumptions(), || "it names other assumptions than those in force".into())?;
+    require(certificate.contracts == program.contracts().text, || {
+        "it names other contracts than those in force".into()
+    })?;
     classes::compare(program, &certificate.classes)?;
     let is_sorted = predicates.is_sorted_by(|a, b| a.0 < b.0) && methods.is_sorted_by(|a, b| a.0 < b.0);
     require(is_sorted, || "it lists predicates or methods out of order, or twice".into())?;
@@ -125,8 +128,7 @@ fn visit(
     method: MethodId,
     is_obliged: bool,
 ) -> Result<Option<MethodOutcome>, Rejection> {
-    let has_access = || program.method(method).code.iter().any(|code| code.accesses().next().is_some());
-    let is_reported = program.source(program.owner(method)).reported && has_access();
+    let is_reported = has_outcome(program, method);
     if !is_reported && !is_obliged {
         return Ok(None);
     }
@@ -165,7 +167,8 @@ fn outcome(
         access.safe_if = notes.get(index).and_then(|note| note.safe_if.clone());
     }
     let (invariants, precondition, postcondition, failure) = Default::default();
-    MethodOutcome { method, accesses, invariants, precondition, postcondition, failure }
+    let unproved_requires = unproved_requires(program, method, system, &claims);
+    MethodOutcome { method, accesses, invariants, precondition, postcondition, failure, unproved_requires }
 }
 
 fn reject_obligation(

@@ -8,7 +8,7 @@ use super::publish::Publisher;
 use crate::certificate::Certificate;
 use crate::certify::{self, Sizes};
 use crate::program::{MethodId, Program};
-use crate::solve::{self, DomainChoice, Options, Solution};
+use crate::solve::{self, DomainChoice, Hypotheses, Options, Solution};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -46,8 +46,15 @@ enum Domain {
 impl Analyse {
     pub fn run(&self) -> Result<Status, String> {
         let mut stopwatch = Stopwatch::start(self.input.timings);
-        let publisher = Publisher::prepare(&self.input, &self.report, &[], self.certificate.as_deref().as_slice())?;
-        let loaded = self.input.load(self.solver.world.world(), &mut stopwatch)?;
+        let contracts = self.solver.world.contracts.as_deref();
+        let publisher = Publisher::prepare(
+            &self.input,
+            &self.report,
+            contracts.as_slice(),
+            self.certificate.as_deref().as_slice(),
+        )?;
+        let loaded = self.input.load(self.solver.world.world()?, &mut stopwatch)?;
+        warn_of_contradictions(&loaded.program);
         let mut solution = self.solver.solve(&loaded.program, &loaded.methods_to_report(), publisher.needs().details);
         stopwatch.lap("solve");
         let certified = self.certificate.as_deref().map(|path| {
@@ -73,15 +80,28 @@ impl Analyse {
     }
 }
 
+/// Such a contract makes every access of its method unreachable, and so takes it out of the score.
+fn warn_of_contradictions(program: &Program) {
+    let is_false = |&method: &MethodId| Hypotheses::new(program, method).is_some_and(|it| it.contradict_contract());
+    let methods = program.contracts().methods.iter().map(|contract| contract.method).filter(is_false);
+    console::warnings(
+        methods.map(|it| format!("the `requires` of {} can never hold", super::select::full_name(program, it))),
+    );
+}
+
 impl SolverArgs {
-    /// Shows a progress bar if standard error is a terminal.
-    pub fn solve<'a>(&self, program: &'a Program, methods: &[MethodId], details: bool) -> ManuallyDrop<Solution<'a>> {
-        let domain = match self.domain {
+    pub fn domain(&self) -> DomainChoice {
+        match self.domain {
             Domain::Auto => DomainChoice::Auto,
             Domain::Intervals => DomainChoice::Intervals,
             Domain::Octagons => DomainChoice::Octagons,
             Domain::Polyhedra => DomainChoice::Polyhedra,
-        };
+        }
+    }
+
+    /// Shows a progress bar if standard error is a terminal.
+    pub fn solve<'a>(&self, program: &'a Program, methods: &[MethodId], details: bool) -> ManuallyDrop<Solution<'a>> {
+        let domain = self.domain();
         let style = ProgressStyle::with_template("analysing {wide_bar} {human_pos}/{human_len} methods");
         let bar =
             ProgressBar::new(methods.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));

@@ -50,6 +50,16 @@ Examples:
     /// Verify a certificate, and report what it proves
     #[command(after_help = "Example:\n  jbound check app.jar --certificate app.cert --format json")]
     Check(super::check::Check),
+    /// Write a contracts file with the conditions that would make unproven accesses safe
+    #[cfg(feature = "analyser")]
+    #[command(
+        after_help = "Example:\n  jbound infer app.jar -o app.contracts && jbound analyse app.jar --contracts app.contracts"
+    )]
+    Infer(super::infer::Infer),
+    /// Write verification conditions for contracts in SMT-LIB 2, and run a solver on them
+    #[cfg(feature = "analyser")]
+    #[command(after_help = "Example:\n  jbound vc app.jar --contracts app.contracts --output vc --solver z3")]
+    Vc(super::vc::Vc),
     /// Print an intermediate form of methods, or a certificate
     #[command(after_help = "\
 Examples:
@@ -105,6 +115,9 @@ pub struct WorldArgs {
     /// As --entry, with the Main-Class of the manifest
     #[arg(long)]
     pub closed_world: bool,
+    /// Assume the linear part of each `requires` in this file, and check it at each call
+    #[arg(long, value_name = "FILE")]
+    pub contracts: Option<PathBuf>,
     /// Look at each method alone
     #[arg(long)]
     pub intraprocedural: bool,

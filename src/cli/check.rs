@@ -3,7 +3,7 @@
 use super::Status;
 use super::args::{InputArgs, ReportArgs};
 use super::console::{self, Stopwatch};
-use super::load::World;
+use super::load::{ContractsText, World};
 use super::publish::Publisher;
 use crate::certificate::Certificate;
 use crate::check::check;
@@ -46,7 +46,14 @@ impl Check {
 }
 
 pub fn world_of(certificate: &Certificate) -> World {
-    World { assumptions: certificate.assumptions.clone(), from_manifest: false, release: certificate.release }
+    let named = |text| ContractsText { name: "the contracts in the certificate".to_owned(), text };
+    let contracts = certificate.contracts.clone().map(named);
+    World {
+        assumptions: certificate.assumptions.clone(),
+        from_manifest: false,
+        release: certificate.release,
+        contracts,
+    }
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, String> {

@@ -57,7 +57,7 @@ impl Dump {
             Form::Calls => |program, id| indented(&program.calls_listing(id)),
             Form::Certificate => return self.print_certificate(),
         };
-        let loaded = self.input.load(self.world.world(), &mut Stopwatch::start(self.input.timings))?;
+        let loaded = self.input.load(self.world.world()?, &mut Stopwatch::start(self.input.timings))?;
         let program = &*loaded.program;
         let methods = match &self.method {
             Some(pattern) => select::methods(&loaded, pattern)?,

@@ -21,7 +21,7 @@ pub struct Explain {
 impl Explain {
     pub fn run(&self) -> Result<Status, String> {
         let mut stopwatch = Stopwatch::start(self.input.timings);
-        let loaded = self.input.load(self.solver.world.world(), &mut stopwatch)?;
+        let loaded = self.input.load(self.solver.world.world()?, &mut stopwatch)?;
         let methods = select::methods(&loaded, &self.method)?;
         let solution = self.solver.solve(&loaded.program, &methods, true);
         stopwatch.lap("solve");

@@ -7,9 +7,10 @@ use crate::input::{self, ClassBytes, Input, Skipped};
 use crate::pattern::Pattern;
 use crate::program::{Assumptions, MethodId, Program, Source};
 use crate::report::{counted, did_you_mean, dotted, nearest};
+use crate::textfile::{self, Text};
 use sha2::{Digest, Sha256};
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// What decides which program the paths stand for.
 pub struct World {
@@ -17,6 +18,13 @@ pub struct World {
     /// Whether the manifest's main class is to be an entry too.
     pub from_manifest: bool,
     pub release: Option<u32>,
+    pub contracts: Option<ContractsText>,
+}
+
+pub struct ContractsText {
+    /// What to call it in an error.
+    pub name: String,
+    pub text: String,
 }
 
 pub struct Loaded {
@@ -26,15 +34,24 @@ pub struct Loaded {
 }
 
 impl WorldArgs {
-    pub fn world(&self) -> World {
+    pub fn world(&self) -> Result<World, String> {
         let assumptions = Assumptions {
             single_threaded: self.assume.contains(&Assume::SingleThreaded),
             sealed_packages: self.assume.contains(&Assume::SealedPackages),
             entries: self.entry.clone(),
             intraprocedural: self.intraprocedural,
         };
-        World { assumptions, from_manifest: self.closed_world, release: self.release }
+        let contracts = self.contracts.as_deref().map(read_contracts).transpose()?;
+        Ok(World { assumptions, from_manifest: self.closed_world, release: self.release, contracts })
     }
+}
+
+fn read_contracts(path: &Path) -> Result<ContractsText, String> {
+    let (Text { text, is_guessed }, name) = (textfile::read(path)?, path.display().to_string());
+    if is_guessed {
+        console::warning(&textfile::guess_warning(&name));
+    }
+    Ok(ContractsText { name, text })
 }
 
 impl InputArgs {
@@ -82,7 +99,11 @@ impl InputArgs {
         }
         assumptions.entries.sort();
         assumptions.entries.dedup();
-        let program = ManuallyDrop::new(Program::build(sources, !skipped.is_empty(), assumptions)?);
+        let mut program = ManuallyDrop::new(Program::build(sources, !skipped.is_empty(), assumptions)?);
+        if let Some(ContractsText { name, text }) = world.contracts {
+            let contracts = crate::contracts::read(&program, &text).map_err(|fault| format!("{name}:{fault}"))?;
+            program.set_contracts(contracts);
+        }
         stopwatch.lap("program");
         if let Some(breach) = program.closed_world_breach() {
             console::warning(&format!("the world is not closed, so outside code may still call in: {breach}"));
@@ -111,12 +132,9 @@ impl InputArgs {
 }
 
 impl Loaded {
-    /// The methods of reported classes that have an access.
+    /// The methods of reported classes that have an access, and those that must meet a contract.
     pub fn methods_to_report(&self) -> Vec<MethodId> {
-        let has_access = |&method: &MethodId| {
-            self.program.method(method).code.as_ref().is_some_and(|code| code.accesses().next().is_some())
-        };
-        self.methods_with_code().filter(has_access).collect()
+        self.program.methods().filter(|&method| crate::outcome::has_outcome(&self.program, method)).collect()
     }
 
     /// Of reported classes.

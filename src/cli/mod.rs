@@ -9,10 +9,14 @@ mod console;
 mod dump;
 #[cfg(feature = "analyser")]
 mod explain;
+#[cfg(feature = "analyser")]
+mod infer;
 mod load;
 mod output;
 mod publish;
 mod select;
+#[cfg(feature = "analyser")]
+mod vc;
 
 use crate::input::Skipped;
 use args::{Cli, Command};
@@ -82,6 +86,10 @@ fn dispatch(command: Command) -> Result<Status, String> {
         #[cfg(feature = "analyser")]
         Command::Explain(command) => in_pool(command.input.jobs, || command.run()),
         Command::Check(command) => in_pool(command.input.jobs, || command.run()),
+        #[cfg(feature = "analyser")]
+        Command::Infer(command) => in_pool(command.input.jobs, || command.run()),
+        #[cfg(feature = "analyser")]
+        Command::Vc(command) => in_pool(command.input.jobs, || command.run()),
         Command::Dump(command) => in_pool(command.input.jobs, || command.run()),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, as on a closed pipe.

@@ -116,7 +116,13 @@ impl Lowering<'_> {
     }
 
     fn access(&mut self, node: Value, array: &Symbol, index: &Linear) {
-        let access = Access { node, bci: self.body.node(node).bci, index: index.clone(), length: array.number.clone() };
+        let access = Access {
+            node,
+            bci: self.body.node(node).bci,
+            index: index.clone(),
+            length: array.number.clone(),
+            requirement: None,
+        };
         self.builder.push(Statement::Access(Box::new(access)));
         self.builder.assume(index.at_least(0));
         self.builder.assume(index.below(&array.number));

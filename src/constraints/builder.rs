@@ -83,6 +83,11 @@ impl Builder {
         })
     }
 
+    #[cfg(feature = "analyser")]
+    pub fn next_position(&self) -> super::Position {
+        super::Position(self.statements.len() as u32)
+    }
+
     pub fn push(&mut self, statement: Statement) {
         self.statements.push(statement);
         self.blocks[self.current.0 as usize].statements.end += 1;

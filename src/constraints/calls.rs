@@ -38,6 +38,7 @@ impl Lowering<'_> {
             self.parameters.push(symbol.identity);
             self.symbols[parameter.0 as usize] = Some(symbol);
         }
+        self.assume_requires();
         self.start_fields();
         if !self.program.is_reachable(self.method) {
             self.builder.assume_any([]);

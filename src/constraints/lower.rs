@@ -53,15 +53,29 @@ pub fn lower(program: &Program, method: MethodId) -> Result<System, Rejection> {
 }
 
 pub fn lower_body(program: &Program, method: MethodId, body: &Body) -> System {
+    lower_observed(program, method, body, |_, _| {})
+}
+
+/// `observe` is called after each node, and with `None` at the end.
+pub fn lower_observed(
+    program: &Program,
+    method: MethodId,
+    body: &Body,
+    mut observe: impl FnMut(&mut Lowering<'_>, Option<Value>),
+) -> System {
     let mut lowering = Lowering::new(program, method, body);
     for (index, block) in body.blocks.iter().enumerate() {
         match index {
             0 => lowering.enter_method(),
             _ => lowering.enter(BlockId(index as u32)),
         }
-        block.values().for_each(|node| lowering.node(node));
+        for node in block.values() {
+            lowering.node(node);
+            observe(&mut lowering, Some(node));
+        }
         lowering.leave(&block.exit);
     }
+    observe(&mut lowering, None);
     let initialisers = body.nodes.iter().filter(|node| matches!(node.op, Op::Store { initialiser: true, .. }));
     lowering.builder.finish(initialisers.map(|node| node.bci).collect())
 }
@@ -160,6 +174,7 @@ impl<'a> Lowering<'a> {
 
     fn node(&mut self, node: Value) {
         self.expose_before(node);
+        self.demand_requires(node);
         let op = &self.body.node(node).op;
         if !matches!(op, Op::Invoke { .. } | Op::InvokeDynamic { .. })
             && let Some(initialisation) = self.code_run_by(node)

@@ -8,6 +8,7 @@ mod arrays;
 mod bitwise;
 mod builder;
 mod calls;
+mod contracts;
 mod fields;
 mod guards;
 mod heap;
@@ -19,10 +20,14 @@ mod symbol;
 mod system;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "analyser")]
+mod trace;
 
 pub use interface::establishers;
 pub use lower::{lower, lower_body};
 pub use print::{Names, listing, predicate_name};
 pub use system::*;
+#[cfg(feature = "analyser")]
+pub use trace::lower_traced;
 
 pub const GENERATION: u32 = 1;

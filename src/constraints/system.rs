@@ -1,5 +1,6 @@
 //! The constraint language. Variables are assigned once, so a fact holds wherever it dominates.
 
+use crate::contracts::Requirement;
 use crate::ir::{BlockId, Value};
 use crate::linear::{Clause, Linear, Var};
 use crate::program::{ClassId, FieldId, MethodId, RegionId};
@@ -126,6 +127,8 @@ pub struct Access {
     pub bci: u16,
     pub index: Linear,
     pub length: Linear,
+    /// Set where it is no access but a call, whose `Claim::Lower` is a clause of the callee's contract.
+    pub requirement: Option<Requirement>,
 }
 
 /// What may be claimed of an access.
@@ -138,6 +141,11 @@ pub enum Claim {
 }
 
 impl Access {
+    #[cfg(feature = "analyser")]
+    pub fn checks(&self) -> impl Iterator<Item = Claim> + use<> {
+        [Claim::Lower].into_iter().chain(self.requirement.is_none().then_some(Claim::Upper))
+    }
+
     /// The clause that must hold at the access for the claim to be true. Null is no bounds failure.
     pub fn goal(&self, claim: Claim) -> Clause {
         let null = self.length.below(0);

@@ -56,7 +56,15 @@ pub fn failures(report: &Report, fail_on: Option<FailOn>, min_score: Option<MinS
         message: format!("the score {} is below --min-score {}%", report::score(tally), least.percent),
         details: Vec::new(),
     });
-    fail_on.and_then(|fail_on| findings_failure(report, fail_on)).into_iter().chain(low_score).collect()
+    let calls = calls_failure(report).filter(|_| fail_on == Some(FailOn::Unproven) && report.baseline.is_none());
+    fail_on.and_then(|fail_on| findings_failure(report, fail_on)).into_iter().chain(calls).chain(low_score).collect()
+}
+
+/// Otherwise a contract could make any access pass.
+fn calls_failure(report: &Report) -> Option<Failure> {
+    let calls = report.contracts.as_ref()?.unproved_calls();
+    let message = format!("{} not proved to meet a contract (--fail-on)", counted(calls.len(), "call is", "calls are"));
+    (!calls.is_empty()).then(|| Failure { message, details: calls.into_iter().take(MOST_LISTED).collect() })
 }
 
 fn findings_failure(report: &Report, fail_on: FailOn) -> Option<Failure> {

@@ -5,6 +5,7 @@ mod graph;
 mod instructions;
 mod lifter;
 mod listing;
+mod locals;
 mod model;
 mod phis;
 mod printer;

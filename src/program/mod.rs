@@ -8,6 +8,7 @@ mod closed_world;
 mod contents;
 mod control;
 mod digest;
+mod dispatch;
 mod effects;
 mod escape;
 mod fields;
@@ -32,6 +33,7 @@ pub use graph::Lists;
 pub use model::*;
 
 use crate::classfile::MethodRef;
+use crate::contracts::Contracts;
 use crate::ir::{Body, Rejection, Value};
 use crate::jdk::Spec;
 use digest::{Access, Action, ClassDigest, Digest, Reference, Site};
@@ -62,6 +64,7 @@ pub struct Program {
     effects: effects::AllEffects,
     footprints: Vec<Box<[footprint::Slot]>>,
     regions: contents::Regions,
+    contracts: Contracts,
 }
 
 /// Classes, methods and fields are looked up on the program itself.
@@ -76,6 +79,15 @@ impl Deref for Program {
 impl Program {
     pub fn assumptions(&self) -> &Assumptions {
         &self.assumptions
+    }
+
+    pub fn contracts(&self) -> &Contracts {
+        &self.contracts
+    }
+
+    /// No whole-program fact depends on them, and they are read against the finished program.
+    pub fn set_contracts(&mut self, contracts: Contracts) {
+        self.contracts = contracts;
     }
 
     /// Why the world is taken to be open although entries were given.

@@ -43,6 +43,9 @@ impl Needs {
 /// Methods whose analysis failed become the report's `skipped`.
 pub fn build(program: &Program, title: String, mut outcomes: Vec<MethodOutcome>, needs: Needs) -> Report {
     outcomes.sort_by_key(|outcome| outcome.method);
+    let skipped = failures(program, &outcomes);
+    let contracts = super::contracts::ContractsReport::of(program, &outcomes);
+    outcomes.retain(|outcome| needs.all_listings || crate::outcome::has_reported_access(program, outcome.method));
     let mut classes: Vec<_> = outcomes
         .par_chunk_by_mut(|a, b| program.owner(a.method) == program.owner(b.method))
         .map(|outcomes| class_report(program, program.owner(outcomes[0].method), outcomes, needs))
@@ -51,7 +54,8 @@ pub fn build(program: &Program, title: String, mut outcomes: Vec<MethodOutcome>,
     Report {
         title,
         assumptions: program.assumptions().clone(),
-        skipped: failures(program, &outcomes),
+        contracts,
+        skipped,
         rejected: rejected(program),
         tally: classes.iter().map(|class| class.tally).sum(),
         classes,
@@ -291,6 +295,7 @@ mod tests {
             precondition: Vec::new(),
             postcondition: Vec::new(),
             failure: Some("overflow".into()),
+            unproved_requires: Vec::new(),
         };
         let report = build(&program, String::new(), vec![outcome], Needs::default());
         let error = "the analysis of f([I)I failed, which is a bug in jbound: overflow".into();

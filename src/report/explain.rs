@@ -12,7 +12,7 @@ const INVARIANT: Style = AnsiColor::Cyan.on_default();
 
 /// `report` holds the methods of `outcomes` with their listings.
 pub fn write(out: &mut dyn Write, report: &Report, outcomes: &[MethodOutcome], view: &View) -> io::Result<()> {
-    writeln!(out, "assumed: {}", printable(&wording::assumed(&report.assumptions)))?;
+    writeln!(out, "assumed: {}", printable(&wording::assumed(report)))?;
     let mut page = Page { out, report, view };
     for outcome in outcomes {
         if let Some((class, method)) = report.methods().find(|(_, method)| method.id == outcome.method) {

@@ -73,8 +73,9 @@ struct Place<'a> {
 pub fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     writeln!(out, "{{")?;
     write_field(out, "schema", &SCHEMA_VERSION)?;
-    write_field(out, "assumptions", &wording::assumption_names(&report.assumptions))?;
+    write_field(out, "assumptions", &wording::granted(report))?;
     write_field(out, "entries", &report.assumptions.entries)?;
+    write_field(out, "contracts", &report.contracts)?;
     write_field(out, "summary", &counts(&report.tally))?;
     write_field(out, "baseline", &report.baseline)?;
     let skipped = report.skipped.iter().map(|skipped| SkippedRow { path: &skipped.path, error: &skipped.error });

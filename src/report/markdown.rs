@@ -39,6 +39,10 @@ pub fn write(out: &mut dyn Write, report: &Report, view: &View) -> io::Result<()
         write_table(out, &format!("By {name}"), &[&[name][..], &COLUMNS].concat(), rows, limit)?;
     }
 
+    for (title, lines) in report.contracts.iter().flat_map(|contracts| contracts.sections()) {
+        write_table(out, title, &["contract"], lines.iter().map(|line| vec![code(line)]), limit)?;
+    }
+
     let skipped = report.skipped.iter().map(|skipped| vec![code(&skipped.path), code(&skipped.error)]);
     write_table(out, "Skipped", &["path", "error"], skipped, limit)
 }

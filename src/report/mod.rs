@@ -1,6 +1,7 @@
 //! Turns verdicts into one result model, and that into each format.
 
 mod build;
+mod contracts;
 mod csv;
 mod diagnostics;
 mod escape;
@@ -26,6 +27,8 @@ pub use model::{BaselineCounts, MethodReport, Report, Site};
 pub use sarif::cut_notice;
 pub use sources::Sources;
 pub use table::Grouping;
+#[cfg(feature = "analyser")]
+pub use wording::assumption_names;
 pub use wording::{code, counted, did_you_mean, nearest, score, signature, verdict_name};
 
 use anstyle::Style;

@@ -19,8 +19,9 @@ pub fn write(out: &mut dyn Write, report: &Report, view: &View) -> io::Result<()
         "columnKind": "utf16CodeUnits",
         "invocations": [invocation(report, findings.len())],
         "properties": {
-            "assumptions": wording::assumption_names(&report.assumptions),
+            "assumptions": wording::granted(report),
             "entries": report.assumptions.entries,
+            "contracts": report.contracts,
             "score": report.tally.score(),
             "suppressed": report.suppressed(),
             "omitted": findings.len().saturating_sub(MOST_RESULTS),
@@ -67,7 +68,9 @@ fn invocation(report: &Report, findings: usize) -> Value {
     let notification = |level: &str, text: &str| json!({"level": level, "message": {"text": sarif_message(text)}});
     let cut = cut_notice(findings).map(|notice| notification("warning", &notice));
     let skipped = report.skipped.iter().map(|it| notification("error", &format!("{}: {}", it.path, it.error)));
-    let notifications: Vec<_> = cut.into_iter().chain(skipped).collect();
+    let calls = report.contracts.iter().flat_map(|contracts| contracts.unproved_calls());
+    let calls = calls.map(|call| notification("warning", &format!("not proved at {call}")));
+    let notifications: Vec<_> = cut.into_iter().chain(skipped).chain(calls).collect();
     json!({"executionSuccessful": report.skipped.is_empty(), "toolExecutionNotifications": notifications})
 }
 

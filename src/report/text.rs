@@ -56,6 +56,14 @@ fn write_summary(out: &mut dyn Write, report: &Report, view: &View) -> io::Resul
             writeln!(out, "  {:>width$}  {:<17}  {}", grouped(count), text.name, text.meaning)?;
         }
     }
+    for (title, lines) in report.contracts.iter().flat_map(|contracts| contracts.sections()) {
+        writeln!(out, "\n{bold}{title}{bold:#}")?;
+        let shown = view.limit.unwrap_or(usize::MAX).min(lines.len());
+        lines[..shown].iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))?;
+        if shown < lines.len() {
+            writeln!(out, "  and {} more; --limit all shows them", grouped(lines.len() - shown))?;
+        }
+    }
     Ok(())
 }
 

@@ -150,8 +150,12 @@ pub fn assumption_names(assumptions: &Assumptions) -> Vec<&'static str> {
     granted.into_iter().filter_map(|(granted, name)| granted.then_some(name)).collect()
 }
 
-pub fn assumed(assumptions: &Assumptions) -> String {
-    let names = assumption_names(assumptions).join(", ");
+pub fn granted(report: &Report) -> Vec<&'static str> {
+    report.contracts.iter().map(|_| "contracts").chain(assumption_names(&report.assumptions)).collect()
+}
+
+pub fn assumed(report: &Report) -> String {
+    let (assumptions, names) = (&report.assumptions, granted(report).join(", "));
     match (names.is_empty(), assumptions.entries.is_empty()) {
         (true, _) => "nothing (open world, other threads may run)".to_owned(),
         (false, true) => names,
@@ -180,8 +184,9 @@ pub fn facts(report: &Report) -> Vec<(&'static str, String)> {
         ("score", score(tally)),
         ("check score", check_score(tally)),
         ("not scored", format!("{initialisers}, {} unreachable", grouped(tally.unreachable))),
-        ("assumed", assumed(&report.assumptions)),
+        ("assumed", assumed(report)),
     ];
+    facts.extend(report.contracts.as_ref().map(|contracts| ("contracts", contracts.summary())));
     if let Some(counts) = report.baseline {
         let [new, known, stale] = [counts.new, counts.known, counts.stale].map(grouped);
         facts.push(("baseline", format!("{new} new, {known} known, {stale} stale")));

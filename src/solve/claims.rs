@@ -26,7 +26,7 @@ impl AccessProofs<'_> {
     }
 
     pub fn open_checks(&self) -> impl Iterator<Item = Claim> + '_ {
-        [Claim::Lower, Claim::Upper].into_iter().filter(|&claim| !self.has(claim) && !self.has(Claim::Unreachable))
+        self.access.checks().filter(|&claim| !self.has(claim) && !self.has(Claim::Unreachable))
     }
 
     pub fn is_open(&self) -> bool {
@@ -61,7 +61,7 @@ impl<'a> Claims<'a> {
         for entry in &mut self.accesses {
             let point = self.prover.index.before(entry.position);
             entry.was_exhausted = false;
-            for claim in [Claim::Lower, Claim::Upper] {
+            for claim in entry.access.checks() {
                 if entry.has(claim) || entry.has(Claim::Unreachable) {
                     continue;
                 }

@@ -11,7 +11,7 @@ use crate::certificate::Proof;
 use crate::constraints::{Claim, Names, Origin, Position, Predicate};
 use crate::ir::{BlockId, Body};
 use crate::linear::Var;
-use crate::outcome::{MethodOutcome, Reason, Verdict, conclude};
+use crate::outcome::{MethodOutcome, Reason, Verdict, conclude, unproved_requires};
 use crate::program::{MethodId, Program};
 
 /// The proofs about the accesses of one method.
@@ -36,6 +36,7 @@ pub fn given_up(program: &Program, method: MethodId, reason: Reason, failure: Op
         precondition: Vec::new(),
         postcondition: Vec::new(),
         failure,
+        unproved_requires: unproved_requires(program, method, None, &[]),
     }
 }
 
@@ -59,6 +60,7 @@ pub fn finish(
     proved.sort_unstable();
     let accesses = conclude(program, method, Some(&index.system), &proved);
     let mut outcome = MethodOutcome { accesses, ..given_up(program, method, Reason::Rejected, None) };
+    outcome.unproved_requires = unproved_requires(program, method, Some(&index.system), &proved);
     if options.details || claims.accesses.iter().any(|entry| entry.is_open()) {
         let body = program.lift(method).expect("it has been lifted before");
         explain(program, options, &body, &claims, &knowledge, &mut outcome);

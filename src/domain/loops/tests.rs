@@ -73,7 +73,13 @@ fn assume(constraint: Linear) -> Statement {
 }
 
 fn access(index: &Linear, length: &Linear) -> Statement {
-    Statement::Access(Box::new(Access { node: Value(0), bci: 0, index: index.clone(), length: length.clone() }))
+    Statement::Access(Box::new(Access {
+        node: Value(0),
+        bci: 0,
+        index: index.clone(),
+        length: length.clone(),
+        requirement: None,
+    }))
 }
 
 fn zero() -> Linear {

@@ -84,7 +84,7 @@ fn index(report: &Report, classes: &[&ClassReport]) -> Value {
         "title": report.title,
         "overview": wording::overview(&report.tally),
         "tally": counts(&report.tally),
-        "facts": wording::facts(report),
+        "facts": wording::facts(report).into_iter().chain(report.contracts.iter().flat_map(|it| it.facts())).collect::<Vec<_>>(),
         "reasons": reasons.collect::<Vec<_>>(),
         "problems": skipped.chain(rejected).collect::<Vec<_>>(),
         "classes": classes.collect::<Vec<_>>(),
