@@ -22,6 +22,7 @@ import java.util.SplittableRandom;
 public final class Driver {
     private static final int FUEL = 2_500;
     private static final int STEPS_PER_MEMBER = 20;
+    private static final int MAX_STEPS = 400;
     private static final int EPISODES_PER_WORLD = 3;
     private static final int MAX_DEPTH = 3;
     private static final int ARRAYS_KEPT = 8;
@@ -89,7 +90,8 @@ public final class Driver {
             runMain(number == 0);
             return;
         }
-        for (int steps = STEPS_PER_MEMBER * loaded.members(world.samePackage).size(); steps > 0; steps--) {
+        int members = loaded.members(world.samePackage).size();
+        for (int steps = Math.min(MAX_STEPS, STEPS_PER_MEMBER * members); steps > 0; steps--) {
             Probe.refuel(FUEL);
             try {
                 step();

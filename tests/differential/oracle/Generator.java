@@ -156,6 +156,7 @@ final class Generator {
                 }
             }
             case "any" -> out.append(draw(arguments.get(0), frame));
+            case "rule" -> out.append(apply(expand(arguments.get(0), frame), List.of(), frame));
             case "forget" -> pools = new Entry(BARRIER, "", pools);
             case "repeat" -> {
                 int count = random.nextInt(Integer.parseInt(arguments.get(0)), Integer.parseInt(arguments.get(1)) + 1);

@@ -8,9 +8,9 @@ import java.util.List;
 final class Options {
     static final String USAGE = """
             usage: [JBOUND=BINARY] tests/differential/run [OPTION]...
-              --methods N         go on until N methods with accesses are tested (default 900)
+              --methods N         go on until N methods with accesses are tested (default 1200)
               --seed N            the first program's seed (default 0)
-              --batch N           programs to analyse at once (default 12)
+              --batch N           programs to analyse at once (default 14)
               --family NAME       test only this family of programs
               --flags 'FLAGS'     analyse in this one way, such as '--entry --domain octagons'
               --reduce N          reduce the first N failing programs (default 1)
@@ -20,9 +20,9 @@ final class Options {
     Path jbound;
     Path grammar;
     Path work;
-    int methods = 900;
+    int methods = 1200;
     long seed;
-    int batch = 12;
+    int batch = 14;
     String family;
     Configuration configuration;
     int reduce = 1;
