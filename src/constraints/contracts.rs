@@ -56,17 +56,17 @@ impl Lowering<'_> {
 
     /// An index and a length for which `length < 0 ∨ index ≥ 0` implies the clause.
     fn as_lower_check(&mut self, mut clause: Clause) -> (Linear, Linear) {
-        let index = clause.pop().unwrap_or((-1).into());
-        let length = match &clause[..] {
-            [] => 0.into(),
-            [guard] => guard.negated(),
-            guards => {
-                // There is a value that meets these rules and is negative only if some guard holds.
-                let var = self.builder.variable(Interval::new(-1, 0), Origin::Auxiliary);
-                guards.iter().for_each(|guard| self.builder.rule(var, [guard.clone()], Linear::from(var).below(0)));
-                var.into()
+        clause.retain(|constraint| !self.builder.knows(&constraint.negated()));
+        match &clause[..] {
+            [only] => (only.clone(), 0.into()),
+            // The search starts from the index, so it finds only a guard that shares its variables.
+            [guard, last] if guard.vars().all(|var| last.coefficient(var) != 0) => (last.clone(), guard.negated()),
+            cases => {
+                // These rules let it be negative wherever the clause is false.
+                let holds = self.builder.variable(Interval::new(-1, 0), Origin::Auxiliary);
+                cases.iter().for_each(|case| self.builder.rule(holds, [case.clone()], holds.into()));
+                (holds.into(), 0.into())
             }
-        };
-        (index, length)
+        }
     }
 }

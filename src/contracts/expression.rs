@@ -62,6 +62,7 @@ type Parse = Result<Parsed, Fault>;
 pub fn conjuncts(scanner: &mut Scanner<'_>, scope: &Scope<'_>, role: Role) -> Result<Vec<Conjunct>, Fault> {
     let mut parser = Parser { scanner, scope, role, is_old: false, bound: Vec::new(), nesting: 0, operands: 0 };
     let parsed = parser.equivalence()?;
+    parser.refuse_stray_operator()?;
     parser.conjuncts(parsed)
 }
 
@@ -88,6 +89,18 @@ impl Parser<'_, '_> {
             Sort::Null => "null",
         };
         self.scanner.fault(parsed.start, format!("expected {wanted}, found {found}"))
+    }
+
+    fn refuse_stray_operator(&self) -> Result<(), Fault> {
+        let (token, fault) = (self.scanner.peek(), |message| Err(self.scanner.fault(self.scanner.start, message)));
+        match token {
+            "=" | "->" | "&" | "|" => {
+                let meant = if token == "->" { "==>".to_owned() } else { token.repeat(2) };
+                fault(format!("contracts have no `{token}`; did you mean `{meant}`?"))
+            }
+            "<<" | ">>" | ">>>" | "^" | "~" | "?" | "++" | "--" => fault(format!("contracts have no `{token}`")),
+            _ => Ok(()),
+        }
     }
 
     fn conjuncts(&self, parsed: Parsed) -> Result<Vec<Conjunct>, Fault> {
@@ -278,6 +291,7 @@ impl Parser<'_, '_> {
         let start = self.scanner.start;
         if self.scanner.accept("(") {
             let inner = self.nested(Self::equivalence)?;
+            self.refuse_stray_operator()?;
             self.scanner.expect(")")?;
             return Ok(Parsed { start, ..inner });
         }

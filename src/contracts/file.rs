@@ -4,7 +4,7 @@ use super::expression::conjuncts;
 use super::header::Classes;
 use super::model::{Condition, Contract, Contracts, Expr, Role};
 use super::names::Scope;
-use super::scanner::{Fault, Scanner};
+use super::scanner::{Fault, Scanner, shortened};
 use super::{MAGIC, VERSION, calls, linear};
 use crate::ir::{BlockId, Value};
 use crate::program::{MethodId, Program};
@@ -76,12 +76,7 @@ fn read_clauses(scanner: &mut Scanner<'_>, mut scope: Scope<'_>, conditions: &mu
 
 fn unexpected(scanner: &Scanner<'_>, token: &str) -> Fault {
     let mut fault = scanner.expected("an operator, `requires`, `ensures`, `signals`, `loop`, `invariant` or `method`");
-    fault.message += &match token {
-        "=" => did_you_mean(&["=="]),
-        "->" => did_you_mean(&["==>"]),
-        "<<" | ">>" | ">>>" | "&" | "|" | "^" | "?" => format!("; contracts have no `{token}`"),
-        _ => did_you_mean(&nearest(&super::scanner::shortened(token), KEYWORDS)),
-    };
+    fault.message += &did_you_mean(&nearest(&shortened(token), KEYWORDS));
     fault
 }
 
