@@ -2,7 +2,7 @@
 
 DEMO_SOURCES := $(wildcard testdata/demo/demo/*.java)
 
-.PHONY: build setup test soak lint demo screenshot reproduce scores peer bench
+.PHONY: build setup test soak lint demo screenshot reproduce scores peer bench obligations
 
 build:
 	cargo build --release
@@ -35,5 +35,5 @@ MEASURED := $(if $(JBOUND),,build)
 reproduce: $(MEASURED)
 	@scripts/measure/reproduce.py $(if $(SCIMARK),--scimark "$(SCIMARK)") $(if $(GRANDE),--grande "$(GRANDE)") $(ARGS)
 
-scores peer bench: $(MEASURED)
+scores peer bench obligations: $(MEASURED)
 	@scripts/measure/$@.py $(ARGS)

@@ -10,7 +10,7 @@ from markdown import table
 from tools import jbound, run, scratch
 
 SORTS = ["BinarySearch", "HeapSort", "QuickSort"]
-SCIMARK = ["FFT", "LU", "MonteCarlo", "Random", "SOR", "SparseCompRow", "kernel"]
+SCIMARK = ["FFT", "Jacobi", "LU", "Random", "SOR", "SparseCompRow", "kernel"]
 
 
 def measure(path: Path, pattern: str) -> list[int]:
