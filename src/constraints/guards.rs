@@ -8,17 +8,6 @@ use crate::linear::Linear;
 /// How many holes in a set of switch keys are stated.
 const MAX_GAPS: usize = 16;
 
-fn opposite(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Eq => Comparison::Ne,
-        Comparison::Ne => Comparison::Eq,
-        Comparison::Lt => Comparison::Ge,
-        Comparison::Ge => Comparison::Lt,
-        Comparison::Gt => Comparison::Le,
-        Comparison::Le => Comparison::Gt,
-    }
-}
-
 /// The first and last key of each run of consecutive keys.
 fn runs(keys: impl Iterator<Item = i32>) -> Vec<(i128, i128)> {
     let mut runs: Vec<(i128, i128)> = Vec::new();
@@ -35,7 +24,7 @@ impl Lowering<'_> {
     pub fn guard(&mut self, block: BlockId, predecessor: BlockId) {
         match &self.body.block(predecessor).exit {
             &Exit::Branch { left, comparison, right, taken, .. } => {
-                self.compare(left, if block == taken { comparison } else { opposite(comparison) }, right);
+                self.compare(left, if block == taken { comparison } else { comparison.opposite() }, right);
             }
             Exit::Switch { key, cases, default } => {
                 let key = self.symbol(*key).number;

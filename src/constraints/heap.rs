@@ -145,12 +145,10 @@ impl<'a> Lowering<'a> {
             (Write::Field(written), &Location::Field(_, field)) => written == field,
             (Write::AnyField, &Location::Field(_, field)) => is_mutable(field),
             (Write::Elements(written), Location::Element(.., element)) => written == *element,
-            (Write::Code { effects, .. }, &Location::Element(.., element)) => {
-                effects.runs_unknown_code() || effects.may_write_elements(element)
-            }
+            (Write::Code { effects, .. }, &Location::Element(.., element)) => effects.may_write_elements(element),
             (Write::Code { effects, gets_receiver, .. }, &Location::Field(object, field)) => {
                 let out_of_reach = self.is_confined && object == self.receiver && !gets_receiver;
-                is_mutable(field) && !out_of_reach && (effects.runs_unknown_code() || effects.may_write_field(field))
+                is_mutable(field) && !out_of_reach && effects.may_write_field(field)
             }
             (Write::Delegation, Location::Field(object, _)) => object.is_some(),
             (Write::Inheritance, &Location::Field(object, field)) => {
