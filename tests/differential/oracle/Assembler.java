@@ -14,16 +14,15 @@ import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.util.Printer;
 
-/** Turns what bytecode.grammar yields into the class Subject. Methods marked `outside` go into Main. */
+/** Turns what bytecode.grammar yields into the class Subject. */
 final class Assembler implements Opcodes {
     private static final List<String> MNEMONICS = Arrays.asList(Printer.OPCODES);
     private static final Map<String, Integer> ELEMENT_TYPES =
             Map.of("int", T_INT, "byte", T_BYTE, "boolean", T_BOOLEAN, "char", T_CHAR, "short", T_SHORT);
 
-    private final Map<String, ClassWriter> classes = new HashMap<>();
     private final Map<String, Label> labels = new HashMap<>();
-    private String prefix;
-    private int version;
+    private String name;
+    private ClassWriter subject;
     private MethodVisitor code;
 
     private Assembler() {}
@@ -34,11 +33,9 @@ final class Assembler implements Opcodes {
             for (String line : lines) {
                 assembler.accept(line.replaceAll("[;{]", "").strip().split(" +"));
             }
-            for (Map.Entry<String, ClassWriter> entry : assembler.classes.entrySet()) {
-                Path file = folder.resolve(entry.getKey() + ".class");
-                Files.createDirectories(file.getParent());
-                Files.write(file, entry.getValue().toByteArray());
-            }
+            Path file = folder.resolve(assembler.name + ".class");
+            Files.createDirectories(file.getParent());
+            Files.write(file, assembler.subject.toByteArray());
         } catch (RuntimeException | AssertionError e) {
             throw new InvalidProgram("cannot assemble " + lines.get(0), e);
         }
@@ -46,12 +43,11 @@ final class Assembler implements Opcodes {
 
     private void accept(String[] words) {
         switch (words[0]) {
-            case "package" -> prefix = words[1] + "/";
-            case "class" -> version = Integer.parseInt(words[1]);
-            case "field" -> type("Subject").visitField(ACC_PRIVATE | ACC_STATIC, words[1], words[2], null, null);
-            case "public" -> startMethod("Subject", ACC_PUBLIC, words);
-            case "private" -> startMethod("Subject", ACC_PRIVATE, words);
-            case "outside" -> startMethod("Main", ACC_PUBLIC, words);
+            case "package" -> name = words[1] + "/Subject";
+            case "class" -> startClass(Integer.parseInt(words[1]));
+            case "field" -> subject.visitField(ACC_PRIVATE | ACC_STATIC, words[1], words[2], null, null);
+            case "public" -> startMethod(ACC_PUBLIC, words);
+            case "private" -> startMethod(ACC_PRIVATE, words);
             case "}" -> {
                 if (code != null) {
                     code.visitMaxs(0, 0);
@@ -67,16 +63,13 @@ final class Assembler implements Opcodes {
         }
     }
 
-    private ClassWriter type(String name) {
-        return classes.computeIfAbsent(prefix + name, fullName -> {
-            ClassWriter type = new ClassWriter(version > V1_5 ? ClassWriter.COMPUTE_FRAMES : ClassWriter.COMPUTE_MAXS);
-            type.visit(version, ACC_PUBLIC | ACC_SUPER, fullName, null, "java/lang/Object", null);
-            return type;
-        });
+    private void startClass(int version) {
+        subject = new ClassWriter(version > V1_5 ? ClassWriter.COMPUTE_FRAMES : ClassWriter.COMPUTE_MAXS);
+        subject.visit(version, ACC_PUBLIC | ACC_SUPER, name, null, "java/lang/Object", null);
     }
 
-    private void startMethod(String owner, int access, String[] words) {
-        code = type(owner).visitMethod(access | ACC_STATIC, words[1], words[2], null, null);
+    private void startMethod(int access, String[] words) {
+        code = subject.visitMethod(access | ACC_STATIC, words[1], words[2], null, null);
         labels.clear();
     }
 
@@ -96,15 +89,15 @@ final class Assembler implements Opcodes {
             Label[] targets = Arrays.stream(words).skip(3).map(this::label).toArray(Label[]::new);
             code.visitTableSwitchInsn(low, low + targets.length - 1, label(words[2]), targets);
         } else if (opcode == GETSTATIC || opcode == PUTSTATIC) {
-            code.visitFieldInsn(opcode, prefix + "Subject", words[1], words[2]);
+            code.visitFieldInsn(opcode, name, words[1], words[2]);
         } else if (opcode == INVOKESTATIC) {
-            code.visitMethodInsn(opcode, prefix + "Subject", words[1], words[2], false);
+            code.visitMethodInsn(opcode, name, words[1], words[2], false);
         } else {
             code.visitVarInsn(opcode, Integer.parseInt(words[1]));
         }
     }
 
-    private Label label(String name) {
-        return labels.computeIfAbsent(name, key -> new Label());
+    private Label label(String text) {
+        return labels.computeIfAbsent(text, key -> new Label());
     }
 }

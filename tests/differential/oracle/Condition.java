@@ -23,12 +23,12 @@ final class Condition {
 
     /** Throws {@link IllegalArgumentException} if the text is not a condition on these parameters. */
     Condition(String text, List<String> parameters) {
-        this.tokens = TOKEN.matcher(text).results().map(MatchResult::group).toList();
+        this.tokens = TOKEN.matcher(text.replace(".length()", ".length")).results().map(MatchResult::group).toList();
         this.parameters = parameters;
         holds(new long[parameters.size()]);
     }
 
-    /** A condition on the length of a null array does not hold. */
+    /** A condition on the length of null does not hold. */
     boolean holds(long[] values) {
         arguments = values;
         next = 0;

@@ -8,6 +8,8 @@ import java.util.SplittableRandom;
 
 /** Expands the grammar into the source of one program, which depends on the seed alone. */
 final class Generator {
+    static final String BYTECODE = "bytecode";
+
     /** A rule nested this deep in itself takes its first alternative, which must not recurse. */
     private static final int MAX_NESTING = 3;
     private static final int RETRIES = 200;
@@ -54,7 +56,7 @@ final class Generator {
     static Program generate(Grammar grammar, long seed) {
         Generator generator = new Generator(grammar, seed);
         String family = family(grammar, seed);
-        Toolchain toolchain = family.equals("bytecode") ? Toolchain.ASSEMBLER : generator.pick(Toolchain.COMPILERS);
+        Toolchain toolchain = family.equals(BYTECODE) ? Toolchain.ASSEMBLER : generator.pick(Toolchain.COMPILERS);
         if (toolchain != Toolchain.JAVAC_8) {
             generator.pools = new Entry("modern", "", null);
         }

@@ -117,9 +117,9 @@ final class Instrumenter implements Opcodes {
         int slot = (method.access & ACC_STATIC) == 0 ? 1 : 0;
         for (int index = 0; index < types.length; slot += types[index++].getSize()) {
             AbstractInsnNode widen = switch (types[index].getSort()) {
-                case Type.ARRAY -> call("length", "(Ljava/lang/Object;)J");
+                case Type.ARRAY, Type.OBJECT -> call("length", "(Ljava/lang/Object;)J");
                 case Type.LONG -> new InsnNode(NOP);
-                case Type.OBJECT, Type.FLOAT, Type.DOUBLE -> null;
+                case Type.FLOAT, Type.DOUBLE -> null;
                 default -> new InsnNode(I2L);
             };
             if (widen != null) {

@@ -61,7 +61,7 @@ public final class Oracle {
         }
         for (long number = 0; tally.methods() < options.methods && failures < MAX_FAILURES; number++) {
             int before = tally.methods();
-            test(Batch.build(generate(), scratch), number);
+            test(Batch.build(generate(number), scratch), number);
             if (tally.methods() / PROGRESS_EVERY > before / PROGRESS_EVERY) {
                 System.err.println(tally.methods() + " methods, " + failures + " failures");
             }
@@ -75,10 +75,13 @@ public final class Oracle {
         return failures == 0 && tally.isTelling();
     }
 
-    private List<Program> generate() {
+    private List<Program> generate(long number) {
         List<Program> programs = new ArrayList<>();
         while (programs.size() < options.batch) {
-            if (options.family == null || options.family.equals(Generator.family(grammar, nextSeed))) {
+            String family = Generator.family(grammar, nextSeed);
+            // Odd bytecode may rightly make jbound wary of the whole input, so every other batch has none.
+            boolean fits = number % 2 == 0 || !family.equals(Generator.BYTECODE);
+            if (options.family == null ? fits : options.family.equals(family)) {
                 programs.add(Generator.generate(grammar, nextSeed));
             }
             nextSeed++;

@@ -69,8 +69,10 @@ public final class Probe {
         burn(length < 0 ? 0 : (long) length * length / 4);
     }
 
-    public static long length(Object array) {
-        return array == null ? -1 : Array.getLength(array);
+    public static long length(Object value) {
+        return value instanceof String text ? text.length()
+                : value != null && value.getClass().isArray() ? Array.getLength(value)
+                : -1;
     }
 
     /** A monitor or a class initialiser would block a real second thread, so the simulated one waits for them. */

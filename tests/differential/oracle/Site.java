@@ -10,7 +10,7 @@ final class Site {
     static final int ABOVE = 4;
     static final int NULL_ARRAY = 8;
 
-    /** The arguments with which the method was entered; an array stands as its length, and null as -1. */
+    /** The arguments with which the method was entered; an array or string stands as its length, and null as -1. */
     record Failure(World world, long[] arguments) {}
 
     final String className;
