@@ -73,12 +73,14 @@ fn of_method(program: &Program, classes: &Classes, outcome: &MethodOutcome) -> O
         return Some(Inferred { text, methods: 0, covered: 0, left_out: total });
     }
 
+    let renamed = scope.unwritable_names();
     let hypotheses = Hypotheses::new(program, method)?;
     let (mut kept, mut covered, mut notes) = (Vec::<Condition>::new(), Vec::new(), String::new());
     for group in groups {
         let (had, had_covered) = (kept.len(), covered.len());
         covered.extend(group.accesses.iter().map(|access| access.bci));
-        let scanner = &mut Scanner::new(group.condition);
+        let text = renamed.iter().fold(group.condition.to_owned(), |text, (odd, plain)| text.replace(odd, plain));
+        let scanner = &mut Scanner::new(&text);
         let is_read = read_clause(scanner, &scope, Role::Requires, &mut kept).is_ok() && scanner.peek().is_empty();
         let objection = match is_read && kept.iter().all(|condition| condition.clauses.is_some()) {
             true if hypotheses.rule_out(&without_null(&kept), &covered) => "contradicts the rest",

@@ -105,6 +105,13 @@ impl<'a> Scope<'a> {
         ranks.min().map(|(_, index)| index)
     }
 
+    /// Each name in the debug data that is no identifier, such as Kotlin's `<set-?>`, and one that is.
+    #[cfg(feature = "analyser")]
+    pub fn unwritable_names(&self) -> Vec<(&str, &str)> {
+        let names = self.parameters.iter().filter_map(|it| Some((self.code.variable_at(it.local, 0)?, &*it.names[0])));
+        names.filter(|(debugged, _)| !is_name(debugged) && !debugged.is_empty()).collect()
+    }
+
     pub fn result(&self) -> Resolved {
         typed(Expr::Result, descriptors(&self.program.method(self.method).descriptor).last().unwrap_or(&"V"))
     }

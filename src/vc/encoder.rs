@@ -164,7 +164,11 @@ impl<'a> Encoder<'a> {
     pub fn introduce(&mut self, value: Value) {
         let node = self.body.node(value);
         let Some(mut ty) = node.ty else { return };
-        if matches!(node.op, Op::Phi(_)) && !ty.is_reference() && !is_floating(ty) && ty.base != Base::Long {
+        let may_be_wider = match node.op {
+            Op::Parameter(_) => !self.program.arguments_keep_to_their_types(),
+            ref other => matches!(other, Op::Phi(_)),
+        };
+        if may_be_wider && !ty.is_reference() && !is_floating(ty) && ty.base != Base::Long {
             ty = Type::of(Base::Int);
         }
         self.values[value.0 as usize] = Some(self.unknown(&self.printer.name(value), ty));

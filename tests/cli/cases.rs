@@ -133,6 +133,23 @@ fn the_same_holds_with_the_names_of_locals() {
     score("-g");
 }
 
+#[test]
+fn no_verification_condition_proves_a_line_that_throws() {
+    for Suite { name, project, cases, .. } in suites("") {
+        let flags = "input --assume single-threaded";
+        let verdicts = project.json(flags);
+        let conditions = project.jbound(&format!("vc {flags} --all --output vc --solver z3 --format json")).json();
+        let is_open = |access: &Value| {
+            let is_own = |method: &&Value| ["class", "method", "descriptor"].iter().all(|it| method[it] == access[it]);
+            let method = items(&conditions["methods"]).iter().find(is_own).unwrap();
+            items(&method["obligations"]).iter().any(|it| it["bci"] == access["bci"] && it["result"] != "proved")
+        };
+        for case in cases.iter().filter(|case| matches!(case.mark, Mark::Fails | Mark::AlwaysFails)) {
+            assert!(case.accesses(&verdicts).any(is_open), "{name}/{}:{}", case.file, case.line);
+        }
+    }
+}
+
 /// Class, method, descriptor and offset of every frame that an index exception left, from the JVM's log.
 fn thrown_at(log: &str) -> BTreeSet<(String, String, String, u64)> {
     let entries = log.split("Exception <a 'java/lang/ArrayIndexOutOfBoundsException'").skip(1);

@@ -184,3 +184,51 @@ fn names_need_no_debug_data() {
     assert_eq!(verdict_in(&project.json("classes --contracts c"), "f"), "safe");
     project.jbound("vc classes --contracts c -o vc --solver z3").exits(0);
 }
+
+const LIBRARY: &str = "public class A {
+    public static int range(long wide, int[] a, int from, int to) {
+        int sum = a[0];
+        for (int i = from; i < to; i++) sum += a[i];
+        return sum;
+    }
+    public int range(int[] a, String result) { return a[result.length()]; }
+    public static int third(int[] a) { return a[0] + a[1] + a[2]; }
+    public static int both(int[] a, int i, boolean b) { return b ? a[i] : a[-1 - i]; }
+    public static int same(java.util.Date[] a, int i) { return a[i] == null ? 0 : 1; }
+    public static int same(java.sql.Date[] a, int i) { return a[i] == null ? 0 : 1; }
+}";
+
+#[test]
+fn inferred_contracts_make_their_accesses_safe_with_or_without_debug_data() {
+    for debug in ["-g", "-g:none"] {
+        let project = with_contracts(LIBRARY, debug, "");
+        project.jbound("infer classes --output c").exits(0).says("leave out 1 access");
+        let report = project.json("classes --contracts c");
+        let open = items(&report["accesses"]).iter().filter(|access| access["verdict"] != "safe");
+        assert_eq!(open.map(|access| &access["method"]).collect::<Vec<_>>(), ["both"], "{}", project.read("c"));
+        let text = project.read("c");
+        assert!(text.contains("// Left out, since it contradicts the rest: "), "{text}");
+        let array = if debug == "-g" { "a" } else { "arg0" };
+        assert!(text.contains(&format!("method A.third(int[] {array})\n  requires 3 <= {array}.length\n\n")), "{text}");
+    }
+}
+
+#[test]
+fn inference_keeps_the_contracts_that_it_is_given() {
+    let project = with_contracts(LIBRARY, "-g", "// Mine.\nmethod A.third\nrequires a.length >= 10");
+    let given = project.read("c");
+    project.jbound("infer classes --contracts c --output c").exits(0);
+    let text = project.read("c");
+    assert!(text.starts_with(&given) && text.matches("A.third").count() == 1 && text.contains("A.range"), "{text}");
+    assert_eq!(verdict_in(&project.json("classes --contracts c"), "range"), "safe");
+}
+
+#[test]
+fn names_that_java_forbids_are_inferred_for_too() {
+    let project =
+        with_contracts("public class A { public static int name(int[] array) { return array[4]; } }", "-g", "");
+    project.rename("classes/A.class", "name", "it works (really)");
+    project.rename("classes/A.class", "array", "<set-?>");
+    project.jbound("infer classes --output c").exits(0);
+    assert_eq!(project.json("classes --contracts c")["summary"]["safe"], 1, "{}", project.read("c"));
+}
