@@ -31,6 +31,20 @@ pub enum Reason {
     Uncertified,
 }
 
+/// Certificates name a reason by its position here, so new ones go at the end.
+pub const REASONS: [Reason; 10] = [
+    Reason::DependsOnCaller,
+    Reason::Overflow,
+    Reason::Field,
+    Reason::ArrayContent,
+    Reason::CallResult,
+    Reason::NonLinear,
+    Reason::NoInvariant,
+    Reason::Budget,
+    Reason::Rejected,
+    Reason::Uncertified,
+];
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AccessOutcome {
     pub bci: u16,

@@ -1,5 +1,7 @@
 //! Class files for unit tests.
 
+pub mod sketch;
+
 use crate::classfile::{self, Class, Handler, Instruction, Method};
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -1,10 +1,11 @@
 //! Reads a certificate from bytes that anyone may have written, in bounded memory and stack.
 
-use super::wire::{CLAIMS, Memory, REASONS, fact, step, unpack, unzigzag};
+use super::wire::{CLAIMS, Memory, fact, step, unpack, unzigzag};
 use super::{Certificate, Classes, Fact, Invariant, MAX_PROOF_DEPTH, MethodProofs, Note, Proof, Proofs};
 use crate::constraints::{Position, Predicate};
 use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
+use crate::outcome::REASONS;
 use crate::program::{Assumptions, ClassId, FieldId, MethodId, RegionId};
 
 /// What the decoded certificate may take, counting for each allocation its size and `ALLOCATION_BYTES`.
@@ -20,7 +21,13 @@ const UNKNOWN_TAG: &str = "a tag is unknown";
 impl Certificate {
     pub fn decode(file: &[u8]) -> Result<Certificate, String> {
         let body = unpack(file)?;
-        let mut reader = Reader { rest: &body, memory: Memory::default(), allowance: MAX_MEMORY_BYTES, depth: 0 };
+        let mut reader = Reader {
+            rest: &body,
+            memory: Memory::default(),
+            indexed: Vec::new(),
+            allowance: MAX_MEMORY_BYTES,
+            depth: 0,
+        };
         reader.certificate().map_err(|cause| {
             format!("the certificate is malformed at byte {} of its body: {cause}", body.len() - reader.rest.len())
         })
@@ -40,6 +47,7 @@ fn advance(last: &mut u32, step: u128) -> Parsed<u32> {
 struct Reader<'a> {
     rest: &'a [u8],
     memory: Memory,
+    indexed: Vec<Fact>,
     allowance: usize,
     depth: usize,
 }
@@ -208,12 +216,12 @@ impl<'a> Reader<'a> {
     }
 
     fn obligation(&mut self, step: u128) -> Parsed<Position> {
-        self.memory.position = advance(&mut self.memory.obligation, step)?;
-        Ok(Position(self.memory.position))
+        advance(self.memory.obligation.get_or_insert(0), step).map(Position)
     }
 
     fn method(&mut self) -> Parsed<MethodProofs> {
         self.memory = Memory::default();
+        self.indexed.clear();
         let invariants = self.list(|reader| {
             Ok(Invariant { block: reader.block()?, clause: reader.clause()?, proofs: reader.list(Reader::proof)? })
         })?;
@@ -221,7 +229,7 @@ impl<'a> Reader<'a> {
             let (claim, step) = reader.tagged(2)?;
             Ok((reader.obligation(step)?, CLAIMS[usize::from(claim)], reader.proof()?))
         })?;
-        self.memory.obligation = 0;
+        self.memory.obligation = None;
         let established = self.list(|reader| {
             let step = reader.number()?;
             Ok((reader.obligation(step)?, reader.list(Reader::proof)?))
@@ -260,14 +268,15 @@ impl<'a> Reader<'a> {
     }
 
     fn fact(&mut self, (tag, operand): (u8, u128)) -> Parsed<Fact> {
+        if tag % 2 == 1 {
+            let index: usize = narrow((operand << fact::BITS | u128::from(tag)) / 2)?;
+            return self.indexed.get(index).copied().ok_or(OUT_OF_RANGE);
+        }
         let memory = &mut self.memory;
         let fact = match tag {
             fact::HYPOTHESIS => Fact::Hypothesis(narrow(operand)?),
-            fact::RECENT => *memory.recent.get(narrow::<usize, _>(operand)?).ok_or(OUT_OF_RANGE)?,
-            fact::STATEMENT => Fact::Statement(Position(advance(&mut memory.position, operand)?)),
-            fact::RELIED => {
-                Fact::Relied { at: Position(advance(&mut memory.position, operand)?), clause: self.number()? }
-            }
+            fact::STATEMENT => Fact::Statement(Position(advance(memory.position(), operand)?)),
+            fact::RELIED => Fact::Relied { at: Position(advance(memory.position(), operand)?), clause: self.number()? },
             fact::INVARIANT => Fact::Invariant(advance(&mut memory.invariant, operand)?),
             fact::MIN => Fact::Min(Var(advance(&mut memory.variable, operand)?)),
             fact::MAX => Fact::Max(Var(advance(&mut memory.variable, operand)?)),
@@ -278,7 +287,10 @@ impl<'a> Reader<'a> {
             }
             _ => return Err(UNKNOWN_TAG),
         };
-        self.memory.remember(fact);
+        if self.memory.is_indexed(fact) {
+            self.allocate(size_of::<Fact>())?;
+            self.indexed.push(fact);
+        }
         Ok(fact)
     }
 }

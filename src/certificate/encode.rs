@@ -1,9 +1,10 @@
 //! Writes a certificate. `decode` mirrors it function by function.
 
-use super::wire::{CLAIMS, Memory, REASONS, fact, pack, step, zigzag};
+use super::wire::{CLAIMS, Memory, fact, pack, step, zigzag};
 use super::{Certificate, Classes, Fact, MethodProofs, Note, Proof};
 use crate::constraints::Predicate;
 use crate::linear::{Clause, Linear};
+use crate::outcome::REASONS;
 use crate::program::MethodId;
 use rustc_hash::FxHashMap;
 use std::mem::replace;
@@ -37,6 +38,7 @@ fn code<T: PartialEq>(table: &[T], value: &T) -> u8 {
 struct Writer {
     bytes: Vec<u8>,
     memory: Memory,
+    indices: FxHashMap<Fact, u32>,
 }
 
 impl Writer {
@@ -138,6 +140,7 @@ impl Writer {
 
     fn method(&mut self, proofs: &MethodProofs) {
         self.memory = Memory::default();
+        self.indices = FxHashMap::default();
         self.list(&proofs.invariants, |writer, invariant| {
             let step = difference(&mut writer.memory.block, invariant.block.0);
             writer.number(step);
@@ -145,16 +148,14 @@ impl Writer {
             writer.list(&invariant.proofs, Writer::proof);
         });
         self.list(&proofs.claims, |writer, (position, claim, proof)| {
-            let step = difference(&mut writer.memory.obligation, position.0);
+            let step = difference(writer.memory.obligation.get_or_insert(0), position.0);
             writer.tagged(2, code(&CLAIMS, claim), step);
-            writer.memory.position = position.0;
             writer.proof(proof);
         });
-        self.memory.obligation = 0;
+        self.memory.obligation = None;
         self.list(&proofs.established, |writer, (position, proofs)| {
-            let step = difference(&mut writer.memory.obligation, position.0);
+            let step = difference(writer.memory.obligation.get_or_insert(0), position.0);
             writer.number(step);
-            writer.memory.position = position.0;
             writer.list(proofs, Writer::proof);
         });
     }
@@ -193,22 +194,25 @@ impl Writer {
 
     fn fact(&mut self, fact: Fact) {
         let memory = &mut self.memory;
-        let (tag, operand, extra) = match (memory.recent.iter().position(|&known| known == fact), fact) {
-            (Some(rank), _) => (fact::RECENT, rank as u128, None),
-            (_, Fact::Hypothesis(index)) => (fact::HYPOTHESIS, index.into(), None),
-            (_, Fact::Statement(at)) => (fact::STATEMENT, difference(&mut memory.position, at.0), None),
-            (_, Fact::Relied { at, clause }) => {
-                (fact::RELIED, difference(&mut memory.position, at.0), Some(clause.into()))
+        if memory.is_indexed(fact) {
+            let next = self.indices.len() as u32;
+            let index = *self.indices.entry(fact).or_insert(next);
+            if index != next {
+                return self.tagged(1, 1, index.into());
             }
-            (_, Fact::Invariant(index)) => (fact::INVARIANT, difference(&mut memory.invariant, index), None),
-            (_, Fact::Min(var)) => (fact::MIN, difference(&mut memory.variable, var.0), None),
-            (_, Fact::Max(var)) => (fact::MAX, difference(&mut memory.variable, var.0), None),
-            (_, Fact::Binding { block, parameter, at_most }) => {
+        }
+        let (tag, operand, extra) = match fact {
+            Fact::Hypothesis(index) => (fact::HYPOTHESIS, index.into(), None),
+            Fact::Statement(at) => (fact::STATEMENT, difference(memory.position(), at.0), None),
+            Fact::Relied { at, clause } => (fact::RELIED, difference(memory.position(), at.0), Some(clause.into())),
+            Fact::Invariant(index) => (fact::INVARIANT, difference(&mut memory.invariant, index), None),
+            Fact::Min(var) => (fact::MIN, difference(&mut memory.variable, var.0), None),
+            Fact::Max(var) => (fact::MAX, difference(&mut memory.variable, var.0), None),
+            Fact::Binding { block, parameter, at_most } => {
                 let side = u64::from(parameter) << 1 | u64::from(at_most);
                 (fact::BINDING, difference(&mut memory.block, block.0), Some(side))
             }
         };
-        memory.remember(fact);
         self.tagged(fact::BITS, tag, operand);
         extra.into_iter().for_each(|extra| self.number(extra));
     }

@@ -5,7 +5,7 @@ mod encode;
 mod listing;
 mod proof;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod wire;
 
 pub use listing::Listing;
@@ -60,7 +60,8 @@ impl Classes {
 
 impl Certificate {
     /// With no release.
-    pub fn new(program: &Program, proofs: Proofs, outcomes: &[MethodOutcome]) -> Certificate {
+    pub fn new(program: &Program, mut proofs: Proofs, outcomes: &[MethodOutcome]) -> Certificate {
+        proofs.methods.iter_mut().flat_map(|method| method.1.proofs_mut()).for_each(Proof::sort_terms);
         let note = |access: &AccessOutcome| Some(Note { reason: access.reason?, safe_if: access.safe_if.clone() });
         let of_method = |outcome: &MethodOutcome| (outcome.method, outcome.accesses.iter().filter_map(note).collect());
         let mut notes: Vec<(MethodId, Vec<Note>)> = outcomes.iter().map(of_method).collect();
@@ -74,6 +75,25 @@ impl Certificate {
             proofs,
             notes,
             ..Certificate::default()
+        }
+    }
+}
+
+impl MethodProofs {
+    pub fn proofs_mut(&mut self) -> impl Iterator<Item = &mut Proof> {
+        let of_invariants = self.invariants.iter_mut().flat_map(|invariant| &mut invariant.proofs);
+        let of_predicates = self.established.iter_mut().flat_map(|established| &mut established.1);
+        of_invariants.chain(self.claims.iter_mut().map(|claim| &mut claim.2)).chain(of_predicates)
+    }
+}
+
+impl Proof {
+    /// Equal sums compress better in equal order.
+    fn sort_terms(&mut self) {
+        match self {
+            Proof::Farkas(terms) => terms.sort_unstable(),
+            Proof::Cases(_, branches) | Proof::Paths(_, branches) => branches.iter_mut().for_each(Proof::sort_terms),
+            Proof::Split(_, branches) => branches.iter_mut().for_each(Proof::sort_terms),
         }
     }
 }

@@ -2,7 +2,6 @@
 
 use super::Fact;
 use crate::constraints::Claim;
-use crate::outcome::Reason;
 use flate2::Compression;
 use flate2::bufread::DeflateDecoder;
 use flate2::write::DeflateEncoder;
@@ -13,22 +12,11 @@ const MAGIC: &[u8] = b"JBC";
 const VERSION: u8 = 1;
 const CHECKSUM_BYTES: usize = 4;
 const MAX_BODY_BYTES: u64 = 64 << 20;
-const RECENT_FACTS: usize = 32;
+/// How far before its obligation a statement counts as belonging to it.
+const NEAR: u32 = 4;
 
-/// A claim or a reason is written as its position here, so these lists only grow.
+/// A claim is written as its position here.
 pub const CLAIMS: [Claim; 4] = [Claim::Unreachable, Claim::Lower, Claim::Upper, Claim::Fails];
-pub const REASONS: [Reason; 10] = [
-    Reason::DependsOnCaller,
-    Reason::Overflow,
-    Reason::Field,
-    Reason::ArrayContent,
-    Reason::CallResult,
-    Reason::NonLinear,
-    Reason::NoInvariant,
-    Reason::Budget,
-    Reason::Rejected,
-    Reason::Uncertified,
-];
 
 /// The low bits of the number that starts a proof.
 pub mod step {
@@ -39,39 +27,47 @@ pub mod step {
     pub const PATHS: u8 = 3;
 }
 
-/// The low bits of the number that starts a fact.
+/// The low bits of the number that starts a fact. An odd number is instead twice the index of a fact
+/// that the method has used before, plus 1.
 pub mod fact {
     pub const BITS: u32 = 4;
     pub const HYPOTHESIS: u8 = 0;
-    pub const RECENT: u8 = 1;
     pub const STATEMENT: u8 = 2;
-    pub const RELIED: u8 = 3;
-    pub const INVARIANT: u8 = 4;
-    pub const MIN: u8 = 5;
-    pub const MAX: u8 = 6;
-    pub const BINDING: u8 = 7;
+    pub const RELIED: u8 = 4;
+    pub const INVARIANT: u8 = 6;
+    pub const MIN: u8 = 8;
+    pub const MAX: u8 = 10;
+    pub const BINDING: u8 = 12;
     /// Not a fact, but the multiplier of the next one, where that is not 1.
-    pub const TIMES: u8 = 8;
+    pub const TIMES: u8 = 14;
 }
 
 /// The last value of each kind in a method. The next is written as its difference from that.
 #[derive(Default)]
 pub struct Memory {
-    pub obligation: u32,
-    pub position: u32,
+    /// `None` among the invariants.
+    pub obligation: Option<u32>,
+    position: u32,
     pub variable: u32,
     pub invariant: u32,
     pub block: u32,
-    /// The latest first.
-    pub recent: Vec<Fact>,
 }
 
 impl Memory {
-    pub fn remember(&mut self, fact: Fact) {
-        if !matches!(fact, Fact::Hypothesis(_)) {
-            self.recent.retain(|&known| known != fact);
-            self.recent.truncate(RECENT_FACTS - 1);
-            self.recent.insert(0, fact);
+    /// What the position in a fact is relative to: the obligation, or else the last position.
+    pub fn position(&mut self) -> &mut u32 {
+        self.position = self.obligation.unwrap_or(self.position);
+        &mut self.position
+    }
+
+    /// Whether a fact gets an index. Either way, the proofs of similar accesses come out as equal bytes.
+    pub fn is_indexed(&self, fact: Fact) -> bool {
+        match fact {
+            Fact::Hypothesis(_) => false,
+            Fact::Statement(at) | Fact::Relied { at, .. } => {
+                self.obligation.is_none_or(|obligation| obligation.abs_diff(at.0) > NEAR)
+            }
+            _ => true,
         }
     }
 }

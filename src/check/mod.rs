@@ -56,6 +56,9 @@ use method::{Obligation, check_method};
 use prover::require;
 use rayon::prelude::*;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+const PANIC: &str = "internal error while building the constraints";
 
 /// Why a certificate proves nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -134,18 +137,21 @@ fn visit(
     }
     let nothing = MethodProofs::default();
     let own = lookup(&certificate.proofs.methods, method).unwrap_or(&nothing);
-    let system = lower(program, method);
-    match &system {
-        Ok(system) => check_method(system, &certificate.proofs, own)
-            .map_err(|(obligation, cause)| reject_obligation(program, method, system, obligation, &cause))?,
-        Err(fault) if is_obliged => {
-            return Err(reject(program, method, fault.bci.into(), "the code has no constraints", &fault.cause));
-        }
-        Err(_) => {}
+    let (system, fault, failure) = match catch_unwind(AssertUnwindSafe(|| lower(program, method))) {
+        Ok(Ok(system)) => (Some(system), None, None),
+        Ok(Err(fault)) => (None, Some((fault.bci, fault.cause)), None),
+        Err(_) => (None, Some((0, PANIC.into())), Some(PANIC.into())),
+    };
+    if let Some((offset, cause)) = fault.filter(|_| is_obliged) {
+        return Err(reject(program, method, offset, "the code has no constraints", &cause));
+    }
+    if let Some(system) = &system {
+        check_method(system, &certificate.proofs, own)
+            .map_err(|(obligation, cause)| reject_obligation(program, method, system, obligation, &cause))?;
     }
     Ok(is_reported.then(|| {
         let notes = lookup(&certificate.notes, method).map_or(&[][..], Vec::as_slice);
-        outcome(program, method, system.as_ref().ok(), own, notes)
+        MethodOutcome { failure, ..outcome(program, method, system.as_ref(), own, notes) }
     }))
 }
 
@@ -193,10 +199,10 @@ fn reject_obligation(
             (offset_of(at), format!("{name} at statement {}", at.0))
         }
     };
-    reject(program, method, offset.into(), &format!("{what} is not proved"), cause)
+    reject(program, method, offset, &format!("{what} is not proved"), cause)
 }
 
-fn reject(program: &Program, id: MethodId, offset: u32, what: &str, cause: &str) -> Rejection {
+fn reject(program: &Program, id: MethodId, offset: u16, what: &str, cause: &str) -> Rejection {
     let (class, method) = (program.class(program.owner(id)).name.replace('/', "."), program.method(id));
     Rejection(format!("{class}.{}{} at offset {offset}: {what}: {cause}", method.name, method.descriptor))
 }

@@ -2,8 +2,9 @@
 
 use super::escape::{printable, sarif_message, uri_path};
 use super::model::{Report, Site, SourceFile};
-use super::wording::{self, FAILS_ADVICE, REASONS, grouped};
+use super::wording::{self, FAILS_ADVICE, grouped};
 use super::{View, identity, span};
+use crate::outcome::REASONS;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use std::collections::HashMap;

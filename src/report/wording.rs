@@ -4,19 +4,6 @@ use super::model::{Access, Report, Tally};
 use crate::outcome::{Reason, Verdict};
 use crate::program::Assumptions;
 
-pub const REASONS: [Reason; 10] = [
-    Reason::DependsOnCaller,
-    Reason::Overflow,
-    Reason::Field,
-    Reason::ArrayContent,
-    Reason::CallResult,
-    Reason::NonLinear,
-    Reason::NoInvariant,
-    Reason::Budget,
-    Reason::Rejected,
-    Reason::Uncertified,
-];
-
 pub const FAILS_ADVICE: &str = "every execution that gets here throws ArrayIndexOutOfBoundsException: \
                                 correct the index, the length or the guard";
 

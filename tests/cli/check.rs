@@ -1,6 +1,6 @@
 //! `analyse --certificate`, `check` and `dump certificate`.
 
-use crate::support::{Project, verdict_in};
+use crate::support::{JAVAC, Project, accesses_of, in_repository, verdict_in};
 
 fn certified(flags: &str) -> Project {
     let project = Project::new();
@@ -25,6 +25,7 @@ fn check_calls_safe_only_what_the_certificate_proves() {
     let project = certified("--include demo.Search");
     let report = project.jbound("check demo.jar --certificate demo.cert --format json | tee out.json").exits(0).json();
     assert_eq!([verdict_in(&report, "find"), verdict_in(&report, "swap")], ["safe", "unproven"]);
+    assert_eq!(accesses_of(&report, "swap")[0]["reason"], "uncertified");
     project.tool("validate.js report out.json").exits(0);
     project.jbound("check demo.jar --certificate demo.cert --include demo.Search").exits(0).prints("2 of 3");
     project.jbound("check demo.jar --certificate demo.cert --fail-on unproven").exits(1);
@@ -52,4 +53,34 @@ fn one_file_of_settings_serves_analyse_check_and_dump() {
     assert_eq!(project.jbound("check").exits(0).stdout, project.read("out.txt"));
     project.jbound("dump certificate demo.cert").exits(0).prints("assumes single-threaded");
     project.jbound("dump certificate --certificate demo.cert").exits(0).prints("demo.Search.find");
+}
+
+#[test]
+fn check_confirms_the_cases_under_every_domain_and_jobs_do_not_change_the_bytes() {
+    let project = Project::new();
+    let cases = in_repository("testdata/cases");
+    project.shell(&format!("{JAVAC} -g -d cases '{0}'/core/*.java '{0}'/deep/*.java", cases.display())).exits(0);
+    let runs = [
+        ("cases", ""),
+        ("cases", "--domain intervals"),
+        ("cases", "--domain octagons --intraprocedural"),
+        ("cases", "--domain polyhedra --assume single-threaded,sealed-packages"),
+        ("demo.jar", "--closed-world --release 17"),
+    ];
+    for (input, flags) in runs {
+        let analysed = project.json(&format!("{input} {flags} --certificate a.cert"));
+        let checked = project.jbound(&format!("check {input} --certificate a.cert --format json")).exits(0);
+        assert_eq!(checked.is_quiet().json(), analysed, "{input} {flags}");
+        project.jbound(&format!("analyse {input} {flags} --certificate b.cert --jobs 1")).exits(0).says("pruning kept");
+        assert_eq!(project.bytes("a.cert"), project.bytes("b.cert"));
+    }
+}
+
+#[test]
+fn dump_shows_the_proofs_and_names_methods_given_the_classes() {
+    let project = Project::new();
+    project.copy("testdata/certificates/generation-1", "sample");
+    project.jbound("dump certificate sample/sample.cert").exits(0).prints("assumes single-threaded").omits("search");
+    project.jbound("dump certificate sample --certificate sample/sample.cert").exits(0).prints("# Sample.search(I[I)I");
+    project.jbound("dump certificate demo.jar --certificate sample/sample.cert").exits(2).says("other classes");
 }

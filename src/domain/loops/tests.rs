@@ -1,64 +1,13 @@
 //! Small systems, built by hand, and the invariants that they must yield.
 
 use super::loop_invariants;
-use crate::constraints::{Access, Block, Edge, Origin, Statement, System, Variable};
+use crate::constraints::{Origin, Statement};
 use crate::domain::{Domain, Fuel, Intervals, Octagon, Polyhedron};
-use crate::ir::{BlockId, Value};
-use crate::linear::{Clause, Linear, Var};
-
-struct Sketch(System);
+use crate::ir::BlockId;
+use crate::linear::Linear;
+use crate::testing::sketch::{Sketch, access, assume, zero};
 
 impl Sketch {
-    /// The dominator of each block, in preorder.
-    fn new(dominators: &[u32]) -> Sketch {
-        let count = dominators.len() as u32;
-        let block = |index: u32| {
-            let end = (index + 1..count).find(|&later| dominators[later as usize] < index).unwrap_or(count);
-            let dominator = BlockId(dominators[index as usize]);
-            Block { statements: 0..0, parameters: Vec::new(), edges: Vec::new(), dominator, subtree: index..end }
-        };
-        Sketch(System {
-            variables: Vec::new(),
-            blocks: (0..count).map(block).collect(),
-            statements: Vec::new(),
-            initialisers: Default::default(),
-        })
-    }
-
-    fn variable(&mut self, block: u32, min: i32, origin: Origin) -> Linear {
-        self.0.variables.push(Variable { min: min.into(), max: i32::MAX.into(), block: BlockId(block), origin });
-        Var(self.0.variables.len() as u32 - 1).into()
-    }
-
-    fn array(&mut self) -> Linear {
-        self.variable(0, -1, Origin::Auxiliary)
-    }
-
-    fn parameter(&mut self, block: u32, origin: Origin) -> Linear {
-        let parameter = self.variable(block, i32::MIN, origin);
-        self.0.blocks[block as usize].parameters.extend(parameter.vars());
-        parameter
-    }
-
-    fn parameters<const N: usize>(&mut self, block: u32) -> [Linear; N] {
-        [(); N].map(|()| self.parameter(block, Origin::Auxiliary))
-    }
-
-    fn wrapped(&mut self, block: u32, exact: Linear) -> Linear {
-        self.variable(block, i32::MIN, Origin::Wrapped { node: Value(0), exact })
-    }
-
-    /// Blocks must be filled in order.
-    fn fill(&mut self, block: u32, edges: &[(u32, &[&Linear])], statements: Vec<Statement>) {
-        let start = self.0.statements.len() as u32;
-        self.0.statements.extend(statements);
-        let block = &mut self.0.blocks[block as usize];
-        block.statements = start..self.0.statements.len() as u32;
-        for (from, arguments) in edges {
-            block.edges.push(Edge { from: BlockId(*from), arguments: arguments.iter().copied().cloned().collect() });
-        }
-    }
-
     fn finds<D: Domain>(&self, head: u32, wanted: &[Linear]) -> bool {
         let fuel = &mut Fuel::new(100_000);
         let found = loop_invariants::<D>(&self.0, BlockId(head), fuel).into_iter();
@@ -66,24 +15,6 @@ impl Sketch {
         let state = Polyhedron::from_constraints(&found, fuel);
         !state.is_bottom() && wanted.iter().all(|constraint| state.entails(constraint, fuel))
     }
-}
-
-fn assume(constraint: Linear) -> Statement {
-    Statement::Assume(Clause::from_buf([constraint]))
-}
-
-fn access(index: &Linear, length: &Linear) -> Statement {
-    Statement::Access(Box::new(Access {
-        node: Value(0),
-        bci: 0,
-        index: index.clone(),
-        length: length.clone(),
-        requirement: None,
-    }))
-}
-
-fn zero() -> Linear {
-    Linear::default()
 }
 
 #[test]
