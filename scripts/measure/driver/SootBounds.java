@@ -1,5 +1,6 @@
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -8,11 +9,15 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import soot.AbstractJasminClass;
+import soot.ArrayType;
 import soot.Body;
 import soot.BodyTransformer;
+import soot.FastHierarchy;
 import soot.Pack;
 import soot.PackManager;
+import soot.RefType;
 import soot.Scene;
 import soot.SootClass;
 import soot.SootMethod;
@@ -21,8 +26,16 @@ import soot.Transform;
 import soot.Unit;
 import soot.jimple.ArrayRef;
 import soot.jimple.AssignStmt;
+import soot.jimple.CastExpr;
+import soot.jimple.DynamicInvokeExpr;
+import soot.jimple.InstanceInvokeExpr;
+import soot.jimple.InvokeExpr;
+import soot.jimple.NullConstant;
+import soot.jimple.SpecialInvokeExpr;
 import soot.jimple.Stmt;
 import soot.jimple.toolkits.annotation.tags.ArrayCheckTag;
+import soot.jimple.toolkits.callgraph.CallGraph;
+import soot.jimple.toolkits.callgraph.Edge;
 import soot.options.Options;
 
 /**
@@ -50,12 +63,7 @@ public final class SootBounds {
         recordAccessesOfNewBodies();
         Scene.v().loadNecessaryClasses();
         List<SootMethod> methods = lift(classes);
-
-        // The option for rectangular arrays reads the result of a whole-program phase.
-        Scene.v().setEntryPoints(methods);
-        PackManager.v().getPack("cg").apply();
-        PackManager.v().getTransform("wjap.ra").apply();
-
+        findRectangularArrays(methods);
         for (SootMethod method : methods) {
             if (!accesses.get(method).isEmpty()) {
                 String status = check(method.getActiveBody());
@@ -129,6 +137,55 @@ public final class SootBounds {
             }
         }
         return lifted;
+    }
+
+    /**
+     * Runs the whole-program phase that the option for rectangular arrays reads. That phase follows only calls that
+     * pass or return an array of arrays, so a call graph of just those gives the same result in far less time.
+     */
+    private static void findRectangularArrays(List<SootMethod> methods) {
+        CallGraph graph = new CallGraph();
+        for (SootMethod method : methods) {
+            for (Unit unit : method.getActiveBody().getUnits()) {
+                Stmt statement = (Stmt) unit;
+                dropCastOfNull(statement);
+                if (statement.containsInvokeExpr() && carriesMatrix(statement.getInvokeExpr())) {
+                    for (SootMethod target : targets(statement.getInvokeExpr())) {
+                        graph.addEdge(new Edge(method, statement, target));
+                    }
+                }
+            }
+        }
+        Scene.v().setEntryPoints(methods);
+        Scene.v().setCallGraph(graph);
+        PackManager.v().getTransform("wjap.ra").apply();
+    }
+
+    /** The phase crashes on {@code (int[]) null}. */
+    private static void dropCastOfNull(Stmt statement) {
+        if (statement instanceof AssignStmt assignment
+                && assignment.getRightOp() instanceof CastExpr cast
+                && cast.getOp() instanceof NullConstant) {
+            assignment.setRightOp(NullConstant.v());
+        }
+    }
+
+    private static boolean carriesMatrix(InvokeExpr call) {
+        return Stream.concat(Stream.of(call), call.getArgs().stream())
+                .anyMatch(value -> value.getType() instanceof ArrayType array && array.numDimensions > 1);
+    }
+
+    private static Collection<SootMethod> targets(InvokeExpr call) {
+        if (call instanceof DynamicInvokeExpr) {
+            return List.of();
+        }
+        if (call instanceof InstanceInvokeExpr virtual
+                && !(call instanceof SpecialInvokeExpr)
+                && virtual.getBase().getType() instanceof RefType receiver) {
+            FastHierarchy hierarchy = Scene.v().getOrMakeFastHierarchy();
+            return hierarchy.resolveAbstractDispatch(receiver.getSootClass(), call.getMethod());
+        }
+        return List.of(call.getMethod());
     }
 
     // Soot never looks for an interrupt, so only Thread.stop ends its work on a method. That needs JDK 19 or older.
