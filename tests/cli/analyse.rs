@@ -183,7 +183,7 @@ fn output_is_the_same_for_any_jobs_and_holds_no_timings() {
     let project = Project::new();
     for format in ["text", "json", "sarif", "html", "csv", "markdown"] {
         let arguments = format!("demo.jar --source-root src --format {format}");
-        let alone = project.jbound(&format!("analyse {arguments} --jobs 1")).exits(0).is_quiet();
+        let alone = project.jbound(&format!("analyse {arguments} --jobs 1")).exits(0).says_nothing();
         let timed = project.jbound(&format!("analyze {arguments} --jobs 7 --timings")).says("solve");
         assert_eq!(alone.stdout, timed.stdout, "{format}");
     }

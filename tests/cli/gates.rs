@@ -18,7 +18,7 @@ fn fail_on_counts_the_verdict_and_worse() {
 fn min_score_is_a_percentage() {
     let project = Project::new();
     let gate = |score: &str| project.jbound(&format!("analyse demo.jar --include demo.Window --min-score {score}"));
-    gate("50").exits(0).is_quiet();
+    gate("50").exits(0).says_nothing();
     gate("50%").exits(0);
     gate("50.1%").exits(1).says("the score 50.0% is below --min-score 50.1%");
     gate("0.8").exits(0).says("asks for only 0.8%");

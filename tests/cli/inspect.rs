@@ -5,7 +5,7 @@ use crate::support::Project;
 #[test]
 fn explain_shows_the_method_with_invariants_and_verdicts() {
     let project = Project::new();
-    let run = project.jbound("explain demo.jar --method demo.Search.find").exits(0).is_quiet();
+    let run = project.jbound("explain demo.jar --method demo.Search.find").exits(0).says_nothing();
     run.prints("0 ≤ low").prints("high < sorted.length").prints("safe: sorted[middle]").omits("findCarelessly");
     let run = project.jbound("explain demo.jar --method demo.Search.findCarelessly").exits(0);
     run.prints("unproven (overflow): sorted[middle]").prints("`low + high` may overflow");
@@ -45,7 +45,7 @@ fn dump_prints_each_form_for_one_method_or_all() {
     let project = Project::new();
     for (form, text) in [("ir", "swap(values, i, j)"), ("types", "int[]"), ("calls", "swap"), ("constraints", "length")]
     {
-        let run = project.jbound(&format!("dump {form} demo.jar --method Sort.reverse")).exits(0).is_quiet();
+        let run = project.jbound(&format!("dump {form} demo.jar --method Sort.reverse")).exits(0).says_nothing();
         run.prints("demo.Sort.reverse([I)V").prints(text).omits("demo.Window");
         project.jbound(&format!("dump {form} demo.jar")).exits(0).prints("demo.Window.first");
     }

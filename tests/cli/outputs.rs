@@ -63,10 +63,10 @@ fn a_closed_pipe_is_no_error_and_hides_no_gate() {
     let project = Project::new();
     let closed = |arguments: &str| project.shell(&format!("exec 3> >(true); wait $!; \"$JBOUND\" {arguments} >&3"));
     for format in ["text", "json", "sarif", "html", "csv", "markdown"] {
-        closed(&format!("analyse demo.jar --source-root src --format {format}")).exits(0).is_quiet();
+        closed(&format!("analyse demo.jar --source-root src --format {format}")).exits(0).says_nothing();
     }
     for arguments in ["dump ir demo.jar", "explain demo.jar --method find", "completions bash", "--help"] {
-        closed(arguments).exits(0).is_quiet();
+        closed(arguments).exits(0).says_nothing();
     }
     closed("analyse demo.jar --fail-on fails --report out.json 2>&3").exits(1);
     assert!(project.path("out.json").exists());

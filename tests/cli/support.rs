@@ -152,7 +152,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_quiet(self) -> Run {
+    pub fn says_nothing(self) -> Run {
         assert_eq!(self.stderr, "");
         self
     }

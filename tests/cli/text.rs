@@ -15,7 +15,7 @@ fn last_words(text: &str) -> Vec<&str> {
 #[test]
 fn the_summary_comes_first_and_then_the_worst_rows() {
     let project = Project::new();
-    let run = project.jbound("analyse demo.jar").exits(0).is_quiet();
+    let run = project.jbound("analyse demo.jar").exits(0).says_nothing();
     assert!(run.stdout.starts_with("14 of 19 array accesses proved safe, 4 unproven, 1 fails\n"), "{}", run.stdout);
     let run =
         run.prints("score        73.6%").prints("4 initialisers").prints("assumed      nothing").prints("1  overflow");
@@ -35,7 +35,7 @@ fn rows_can_be_packages_or_methods_and_can_be_capped() {
 
 #[test]
 fn a_diagnostic_shows_the_source_the_bound_what_is_known_and_what_helps() {
-    let run = Project::new().jbound("analyse demo.jar --by access --source-root src").exits(0).is_quiet();
+    let run = Project::new().jbound("analyse demo.jar --by access --source-root src").exits(0).says_nothing();
     let diagnostics: Vec<_> = run.stdout.split("\n\n").filter(|block| block.contains(" --> ")).collect();
     assert_eq!(diagnostics.len(), 5);
     let first = "\
@@ -101,7 +101,7 @@ fn only_a_terminal_gets_a_progress_bar_and_a_cap() {
     let project = Project::new();
     let methods: String = (0..25).map(|n| format!("static int m{n}(int[] a) {{ return a[0]; }}")).collect();
     project.compile(&format!("class A {{ {methods} }}"), "-g");
-    project.jbound("analyse classes --by method").is_quiet().prints("A.m24").omits("not shown");
+    project.jbound("analyse classes --by method").says_nothing().prints("A.m24").omits("not shown");
     on_terminal(&project, "", "analyse classes --by method").prints("analysing").prints("5 methods not shown");
     on_terminal(&project, "", "analyse classes --by access").prints("15 findings not shown");
     on_terminal(&project, "", "analyse classes --by method --limit all").prints("A.m24");
