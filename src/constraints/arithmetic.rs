@@ -16,6 +16,11 @@ const MAX_TERMS: usize = 4;
 /// How many earlier products a new one is compared with.
 const COMPARED_PRODUCTS: usize = 6;
 
+/// Whether a form may stand for a value as it is.
+pub fn is_small(form: &Linear) -> bool {
+    form.terms().len() <= MAX_TERMS && form.terms().iter().all(|term| i128::from(term.1).abs() <= MAX_COEFFICIENT)
+}
+
 /// Identifies a computation, so that computing it twice gives the same variable.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Computation {
@@ -29,7 +34,7 @@ pub enum Computation {
 /// What has been computed in a method so far.
 #[derive(Default)]
 pub struct Computed {
-    variables: FxHashMap<Computation, Var>,
+    pub variables: FxHashMap<Computation, Var>,
     products: Vec<(Var, [Linear; 2])>,
 }
 
@@ -97,9 +102,7 @@ impl Arithmetic<'_> {
             return ((constant - ty.min).rem_euclid(modulus) + ty.min).into();
         }
         let range = self.builder.range(&exact);
-        let is_small = exact.terms().len() <= MAX_TERMS
-            && exact.terms().iter().all(|term| i128::from(term.1).abs() <= MAX_COEFFICIENT);
-        if range.within(ty) && is_small {
+        if range.within(ty) && is_small(&exact) {
             return exact;
         }
         let origin = Origin::Wrapped { node: self.node, exact: exact.clone() };

@@ -1,6 +1,7 @@
 //! Array allocation, accesses, and what is known of the elements.
 
 use super::heap::{Location, Write};
+use super::interface::may_tear;
 use super::lower::Lowering;
 use super::symbol::{ARRAY, NULL, Symbol, default_of, has_width, is_floating};
 use super::system::{Access, Application, Origin, Predicate, Statement};
@@ -54,6 +55,10 @@ impl Lowering<'_> {
             references: is_reference.into(),
             ..Application::new(Predicate::Elements(region))
         }
+    }
+
+    fn region_read(&self, node: Value, element: Type) -> Option<RegionId> {
+        self.program.region_read(self.method, node).filter(|_| !may_tear(self.program, element))
     }
 
     /// Establishes that the element may be put into the array, unless `empty` holds.
@@ -140,7 +145,7 @@ impl Lowering<'_> {
             return Some(cell.content.clone());
         }
         let loaded = self.builder.unknown(ty, Origin::Node(node));
-        if let Some(region) = self.program.region_read(self.method, node) {
+        if let Some(region) = self.region_read(node, ty) {
             let application = self.elements(region, &array, loaded.number.clone(), ty.is_reference());
             self.builder.rely(application);
         }
@@ -202,7 +207,7 @@ impl Lowering<'_> {
         let source = self.symbol(source);
         let element = self.builder.unknown(ty, Origin::Auxiliary).number;
         let empty = [source.number.at_most(0), target.number.at_most(0)];
-        if let Some(region) = self.program.region_read(self.method, node).filter(|_| array_type.is_some()) {
+        if let Some(region) = self.region_read(node, ty).filter(|_| array_type.is_some()) {
             let application = self.elements(region, &source, element.clone(), ty.is_reference());
             self.builder.rely(Application { unless: [empty[0].clone()].into(), ..application });
         }

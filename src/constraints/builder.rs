@@ -2,7 +2,7 @@
 
 use super::symbol::{Identity, Symbol};
 use super::system::{Application, Block, Edge, Origin, Statement, System, Variable};
-use crate::ir::{BlockId, Body, Value};
+use crate::ir::{self, BlockId, Value};
 use crate::linear::{Clause, Interval, Linear, Var};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -18,8 +18,8 @@ pub struct Builder {
 }
 
 impl Builder {
-    pub fn new(body: &Body) -> Builder {
-        let blocks = body.blocks.iter().zip(dominator_intervals(body)).map(|(block, subtree)| Block {
+    pub fn new(blocks: &[ir::Block]) -> Builder {
+        let blocks = blocks.iter().zip(dominator_intervals(blocks)).map(|(block, subtree)| Block {
             statements: 0..0,
             parameters: Vec::new(),
             edges: block.predecessors.iter().map(|&from| Edge { from, arguments: Vec::new() }).collect(),
@@ -171,15 +171,15 @@ impl Builder {
 }
 
 /// Numbers the dominator tree depth first. A dominator precedes its blocks in reverse postorder.
-fn dominator_intervals(body: &Body) -> Vec<Range<u32>> {
-    let mut sizes = vec![1u32; body.blocks.len()];
-    for (index, block) in body.blocks.iter().enumerate().skip(1).rev() {
+fn dominator_intervals(blocks: &[ir::Block]) -> Vec<Range<u32>> {
+    let mut sizes = vec![1u32; blocks.len()];
+    for (index, block) in blocks.iter().enumerate().skip(1).rev() {
         sizes[block.dominator.0 as usize] += sizes[index];
     }
-    let mut next_free = vec![1u32; body.blocks.len()];
+    let mut next_free = vec![1u32; blocks.len()];
     let mut intervals = Vec::with_capacity(sizes.len());
     intervals.push(0..sizes[0]);
-    for (index, block) in body.blocks.iter().enumerate().skip(1) {
+    for (index, block) in blocks.iter().enumerate().skip(1) {
         let start = next_free[block.dominator.0 as usize];
         next_free[block.dominator.0 as usize] += sizes[index];
         next_free[index] = start + 1;

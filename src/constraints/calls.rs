@@ -1,11 +1,12 @@
 //! Entry to the method, its returns, and the calls that it makes.
 
+use super::arithmetic::is_small;
 use super::heap::{Location, Write};
 use super::interface::{Interface, Place, Tracking, is_constructor};
 use super::lower::Lowering;
 use super::symbol::{Symbol, is_floating, on_stack, range_of};
 use super::system::{Application, Origin, Predicate};
-use crate::classfile::{Dispatch, Instruction, Method, MethodRef, Type};
+use crate::classfile::{Dispatch, Flags, Instruction, Method, MethodRef, Type};
 use crate::ir::{BlockId, Value};
 use crate::jdk::{self, Destination, Spec};
 use crate::linear::{Clause, Interval, Linear};
@@ -38,8 +39,9 @@ impl Lowering<'_> {
             self.parameters.push(symbol.identity);
             self.symbols[parameter.0 as usize] = Some(symbol);
         }
-        self.assume_requires();
+        // The defaults come first: they are there even if no call can meet the contract.
         self.start_fields();
+        self.assume_requires();
         if !self.program.is_reachable(self.method) {
             self.builder.assume_any([]);
         }
@@ -163,7 +165,9 @@ impl Lowering<'_> {
         let owner = self.program.owner(target);
         let class = self.program.class(owner);
         let inherits = !class.interfaces.is_empty() || class.superclass.as_deref() != Some("java/lang/Object");
-        owner != self.class && (inherits || self.program.class_initialiser(owner).is_some())
+        // A default method can run before its interface is initialised.
+        let has_begun = owner == self.class && (self.receiver.is_none() || !class.flags.has(Flags::INTERFACE));
+        !has_begun && (inherits || self.program.class_initialiser(owner).is_some())
     }
 
     /// The postcondition of one of the callees holds.
@@ -243,7 +247,7 @@ impl Lowering<'_> {
             self.builder.assume(numbers[0].at_least(0));
         }
         let apply = |form: &Linear, numbers: &[Linear]| form.substitute(|var| numbers.get(var.0 as usize).cloned());
-        let equal = spec.equals.as_ref().and_then(|form| apply(form, &numbers));
+        let equal = spec.equals.as_ref().and_then(|form| apply(form, &numbers)).filter(is_small);
         let defined = ty.filter(|_| equal.is_none()).map(|ty| {
             let range = spec.result_range.map_or(range_of(ty), |(min, max)| Interval::new(min, max));
             self.builder.variable(range, Origin::Node(node))

@@ -9,11 +9,14 @@ use super::interface::{Tracking, invariant_fields, is_described, tracking, write
 use super::lower::Lowering;
 use super::symbol::{Identity, Symbol, default_of, is_floating};
 use super::system::{Application, Origin, Predicate};
-use crate::classfile::Constant;
+use crate::classfile::{Constant, Flags};
 use crate::ir::{Binary, BlockId, Op, Value};
-use crate::linear::Linear;
+use crate::linear::{Interval, Linear};
 use crate::program::{ClassId, FieldId, Mutability};
 use std::rc::Rc;
+
+/// How many pairs of references one method may follow through the whole program.
+const MAX_ALIAS_SEARCHES: usize = 8;
 
 /// An object whose fields are used: its IR value and identity. `None` stands for the statics.
 pub type Holder = Option<(Value, Identity)>;
@@ -35,7 +38,10 @@ fn identity(holder: Holder) -> Option<Identity> {
 
 impl Lowering<'_> {
     pub fn holder(&mut self, object: Option<Value>) -> Holder {
-        object.map(|object| (object, self.symbol(object).identity))
+        let object = object?;
+        let identity = self.symbol(object).identity;
+        self.holders.entry(identity).or_insert(object);
+        Some((object, identity))
     }
 
     pub fn tracking(&self, object: Option<Identity>, field: FieldId) -> Tracking {
@@ -154,18 +160,25 @@ impl Lowering<'_> {
         if defaults_are_seen {
             self.finish_building();
         }
+        // The initialiser of a supertype may have written them since.
+        if defaults_are_seen && statics {
+            self.forget(Write::AnyField);
+        }
     }
 
     fn default_content(&mut self, field: FieldId) -> Symbol {
         let field = self.program.field(field);
         match &field.initial {
-            Some(constant) => self.constant(constant, Origin::Auxiliary),
+            Some(constant) => {
+                let constant = self.constant(constant, Origin::Auxiliary);
+                self.narrowed(Value(0), field.ty, constant)
+            }
             None => self.builder.symbol(default_of(field.ty)),
         }
     }
 
     fn is_related(&mut self, field: FieldId) -> bool {
-        let statics = self.program.field(field).flags.has(crate::classfile::Flags::STATIC);
+        let statics = self.program.field(field).flags.has(Flags::STATIC);
         self.related_fields(self.program.field_owner(field), statics).contains(&field)
     }
 
@@ -228,11 +241,15 @@ impl Lowering<'_> {
             Op::GetField { field, object } | Op::PutField { field, object, .. } => {
                 let resolved = self.program.resolve_field(self.class, field);
                 let object = identity(self.holder(object));
-                let is_present = object.is_none()
-                    || object == self.receiver
-                    || self.heap.dirty.is_some_and(|dirty| dirty.0 == object);
-                let is_own = resolved.is_some_and(|field| self.program.field_owner(field) == self.class);
-                !is_own || !is_present || self.code_run_by(node).is_some()
+                // Only a static method is sure of its statics: an object can outlive a failed class initialiser.
+                let is_present = object == self.receiver || self.heap.dirty == Some((object, self.class));
+                let may_refuse =
+                    matches!(self.body.node(node).op, Op::PutField { .. }) && !self.is_being_built(object, self.class);
+                let is_linked = resolved.is_some_and(|field| {
+                    self.program.field_owner(field) == self.class
+                        && !(may_refuse && self.program.field(field).flags.has(Flags::FINAL))
+                });
+                !is_linked || !is_present || self.code_run_by(node).is_some()
             }
             _ => true,
         }
@@ -281,7 +298,7 @@ impl Lowering<'_> {
     }
 
     fn content_or_default(&mut self, node: Value, default: i128, content: Symbol) -> Symbol {
-        let range = self.builder.range(&content.number).hull(crate::linear::Interval::new(default, default));
+        let range = self.builder.range(&content.number).hull(Interval::new(default, default));
         let var = self.builder.variable(range, Origin::Node(node));
         let read = Linear::from(var);
         for conclusion in [read.at_least(&content.number), read.at_most(&content.number)] {
@@ -324,20 +341,34 @@ impl Lowering<'_> {
 
     /// Forgets the field in every object that may be the one written.
     fn overwrite_aliases(&mut self, holder: Holder, field: FieldId) {
-        let is_distinct = |other: Option<Identity>| match (holder, other) {
-            (Some((_, written)), Some(other)) if written != other => {
-                let is_receiver = self.receiver == Some(written) || self.receiver == Some(other);
-                let is_new = |identity| self.allocated.binary_search(&identity).is_ok();
-                let is_older = |identity| is_new(identity) || self.parameters.contains(&identity);
-                (self.is_confined && is_receiver)
-                    || (is_new(written) && is_older(other))
-                    || (is_new(other) && is_older(written))
+        let mut cells = std::mem::take(&mut self.heap.cells);
+        cells.retain(|cell| match cell.location {
+            Location::Field(other, overwritten) if overwritten == field => {
+                holder.zip(other).is_some_and(|(written, other)| self.are_distinct(written, other))
             }
-            _ => false,
-        };
-        self.heap.cells.retain(|cell| match cell.location {
-            Location::Field(other, overwritten) => overwritten != field || is_distinct(other),
-            Location::Element(..) => true,
+            _ => true,
         });
+        self.heap.cells = cells;
+    }
+
+    fn are_distinct(&mut self, (value, written): (Value, Identity), other: Identity) -> bool {
+        if written == other {
+            return false;
+        }
+        let is_receiver = self.receiver == Some(written) || self.receiver == Some(other);
+        let is_new = |identity| self.allocated.binary_search(&identity).is_ok();
+        let is_older = |identity| is_new(identity) || self.parameters.contains(&identity);
+        if (self.is_confined && is_receiver)
+            || (is_new(written) && is_older(other))
+            || (is_new(other) && is_older(written))
+        {
+            return true;
+        }
+        let Some(&other) = self.holders.get(&other) else { return false };
+        let pair = (value.min(other), value.max(other));
+        if !self.aliases.contains_key(&pair) && self.aliases.len() < MAX_ALIAS_SEARCHES {
+            self.aliases.insert(pair, self.program.may_alias(self.method, value, other));
+        }
+        self.aliases.get(&pair) == Some(&false)
     }
 }

@@ -134,6 +134,13 @@ impl<'a> Lowering<'a> {
                 Some(self.program.resolve_field(self.class, field).map_or(Write::AnyField, Write::Field))
             }
             Op::Store { element, initialiser: false, .. } => Some(Write::Elements(element)),
+            // Irreducible code can hide the receiver of `this(...)` in a phi.
+            Op::Invoke { method, ref arguments, .. }
+                if &*self.program.class(self.class).method_refs[usize::from(method)].name == "<init>"
+                    && arguments.first().is_some_and(|&object| matches!(self.body.node(object).op, Op::Phi(_))) =>
+            {
+                Some(Write::Delegation)
+            }
             _ => self.chained_constructor(node),
         };
         self.code_run_by(node).into_iter().chain(direct)

@@ -106,10 +106,21 @@ pub fn tracking(program: &Program, method: MethodId, on_receiver: bool, field: F
         Mutability::Frozen => Tracking::Exact,
         _ if on_receiver && program.is_confined(method) => Tracking::Exact,
         Mutability::WriteOnce if on_receiver && constructs() => Tracking::Exact,
+        _ if field_may_tear(program, field) => Tracking::Nothing,
         Mutability::WriteOnce if !single_threaded || reads_itself() => Tracking::Racy,
         _ if single_threaded => Tracking::Exact,
         _ => Tracking::Nothing,
     }
+}
+
+/// Whether a race may give half of one value and half of another (JLS 17.7).
+pub fn may_tear(program: &Program, ty: Type) -> bool {
+    ty == Type::of(Base::Long) && !program.assumptions().single_threaded
+}
+
+fn field_may_tear(program: &Program, id: FieldId) -> bool {
+    let field = program.field(id);
+    may_tear(program, field.ty) && !field.flags.has(Flags::VOLATILE) && program.mutability(id) != Mutability::Frozen
 }
 
 /// Whether every write to the field is known, so that a predicate may describe it.
@@ -117,6 +128,7 @@ pub fn is_described(program: &Program, id: FieldId) -> bool {
     let field = program.field(id);
     !program.assumptions().intraprocedural
         && is_measured(field.ty, &field.descriptor)
+        && !field_may_tear(program, id)
         && program.field_writers(id).is_some_and(|writers| !writers.is_empty())
 }
 

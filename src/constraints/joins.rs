@@ -173,7 +173,8 @@ impl<'a> Lowering<'a> {
                 cell.described = cells.iter().flatten().all(|cell| cell.described);
                 cell.constructed = cells.iter().flatten().all(|cell| cell.constructed);
             } else if let (Some((object, field)), false) = (self.anchor(&location), is_lost) {
-                let content = if !changes && cells.iter().all(Option::is_none) {
+                // Only in reducible code does the dominator run again before each new entry.
+                let content = if !changes && self.is_reducible && cells.iter().all(Option::is_none) {
                     self.unknown_field(self.body.block(id).dominator, object, field)
                 } else {
                     let known = cells.iter().map(|cell| cell.map(|cell| cell.content.clone()));

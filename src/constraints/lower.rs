@@ -28,6 +28,8 @@ pub struct Lowering<'a> {
     /// Everything that can change the heap, by block.
     pub writes: Vec<(BlockId, Write<'a>)>,
     pub earliest: Vec<BlockId>,
+    /// Whether each loop is entered only at its head.
+    pub is_reducible: bool,
     pub literal_ranges: FxHashMap<Value, Interval>,
     pub invariant_fields: FxHashMap<(ClassId, bool), Rc<[FieldId]>>,
 
@@ -39,6 +41,10 @@ pub struct Lowering<'a> {
     /// The inputs of `interface`, as they were on entry.
     pub inputs: Vec<Symbol>,
     pub allocated: Vec<Identity>,
+    /// A value for each object whose fields are used.
+    pub holders: FxHashMap<Identity, Value>,
+    /// The answers of `Program::may_alias` so far.
+    pub aliases: FxHashMap<(Value, Value), bool>,
     pub literals_written: FxHashMap<Value, (&'a [RegionId], BlockId)>,
     pub heap: Heap,
     pub dirty_object: Option<Value>,
@@ -90,7 +96,7 @@ impl<'a> Lowering<'a> {
             _ if is_confined && !program.may_be_finalised(class) => Builds::HiddenObject,
             _ => Builds::ExposedObject,
         };
-        let mut builder = Builder::new(body);
+        let mut builder = Builder::new(&body.blocks);
         let has_receiver = !program.method(method).flags.has(Flags::STATIC) && builds != Builds::Statics;
         let mut lowering = Lowering {
             program,
@@ -102,6 +108,7 @@ impl<'a> Lowering<'a> {
             interface: Interface::of(program, method),
             writes: Vec::new(),
             earliest: earliest_reachable(body),
+            is_reducible: body.loops.iter().all(|it| it.blocks.iter().all(|&block| builder.dominates(it.head, block))),
             literal_ranges: literal_ranges(body),
             invariant_fields: FxHashMap::default(),
             receiver: has_receiver.then(|| builder.identity()),
@@ -111,6 +118,8 @@ impl<'a> Lowering<'a> {
             parameters: Vec::new(),
             inputs: Vec::new(),
             allocated: Vec::new(),
+            holders: FxHashMap::default(),
+            aliases: FxHashMap::default(),
             literals_written: FxHashMap::default(),
             heap: Heap::default(),
             dirty_object: None,

@@ -12,7 +12,7 @@ pub const ARRAY: Interval = Interval::new(NULL, Interval::INT.max);
 const OBJECT: Interval = Interval::new(NULL, u32::MAX as i128);
 
 /// References with the same identity are the same object. Different ones may be too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Identity(pub u32);
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -331,8 +331,10 @@ fn outside(program: &Program, edges: &Lists<u32>) -> Outside {
     for method in program.methods().filter(runs) {
         for (field, access) in program.accesses_in(method) {
             match (access.written, access.object) {
-                (Some(_), Some(object)) if program.is_constructor(method) && program.digest(method).is_this(object) => {
-                }
+                (Some(_), Some(object))
+                    if program.is_constructor(method)
+                        && program.digest(method).is_this(object)
+                        && program.is_own_or_inherited(method, field) => {}
                 (Some(_), _) => writes[field.0 as usize] = true,
                 (None, None) => reads_statics[program.field_owner(field).0 as usize] = true,
                 (None, Some(_)) => {}

@@ -12,7 +12,8 @@ const MOST_PARAMETERS: usize = 1_000;
 #[derive(Default)]
 pub struct Escapes {
     pub is_confined: Vec<bool>,
-    /// For a constructor, whether it or one that it calls on `this` hands `this` to other code.
+    /// For a constructor, whether it or one that it calls on `this` hands `this` to other code, or
+    /// casts it to use a field of a subclass.
     shows_this: Vec<bool>,
 }
 
@@ -67,6 +68,10 @@ fn showing_this(program: &Program) -> Vec<bool> {
     let (mut showing, mut delegations) = (Vec::new(), Vec::new());
     for constructor in program.methods().filter(|&method| program.is_constructor(method)) {
         let mut shows = !program.has_body(constructor) || program.digest(constructor).leaked.contains(&0);
+        shows |= program.accesses_in(constructor).any(|(field, access)| {
+            access.object.is_some_and(|object| program.digest(constructor).is_this(object))
+                && !program.is_own_or_inherited(constructor, field)
+        });
         for (site, call, position) in uses(program, constructor, 0) {
             match call.targets {
                 [target] if call.complete && position == 0 && program.is_chain_call(constructor, site) => {

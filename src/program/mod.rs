@@ -195,6 +195,10 @@ impl Program {
         &self.class_digests[class.0 as usize]
     }
 
+    fn is_own_or_inherited(&self, method: MethodId, field: FieldId) -> bool {
+        self.hierarchy.is_subtype(self.owner(method), self.field_owner(field))
+    }
+
     fn has_body(&self, method: MethodId) -> bool {
         self.method(method).code.is_some() && self.rejection(method).is_none()
     }
