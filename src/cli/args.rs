@@ -53,7 +53,7 @@ Examples:
     /// Write a contracts file with the conditions that would make unproven accesses safe
     #[cfg(feature = "analyser")]
     #[command(
-        after_help = "Example:\n  jbound infer app.jar -o app.contracts && jbound analyse app.jar --contracts app.contracts"
+        after_help = "Example:\n  jbound infer app.jar -o app.contracts\n  jbound analyse app.jar --contracts app.contracts"
     )]
     Infer(super::infer::Infer),
     /// Write verification conditions for contracts in SMT-LIB 2, and run a solver on them

@@ -7,6 +7,7 @@ use super::load::{ContractsText, World};
 use super::publish::Publisher;
 use crate::certificate::Certificate;
 use crate::check::check;
+use crate::contracts;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
@@ -35,7 +36,11 @@ impl Check {
             Err(cause) => return Ok(refuse(&self.certificate, cause)),
         };
         stopwatch.lap("decode");
-        let loaded = self.input.load(world_of(&certificate), &mut stopwatch)?;
+        let mut loaded = self.input.load(World { contracts: None, ..world_of(&certificate) }, &mut stopwatch)?;
+        match certificate.contracts.as_deref().map(|text| contracts::read(&loaded.program, text)).transpose() {
+            Ok(contracts) => loaded.program.set_contracts(contracts.unwrap_or_default()),
+            Err(fault) => return Ok(refuse(&self.certificate, format!("its contracts do not fit the input: {fault}"))),
+        }
         let checked = check(&loaded.program, &certificate);
         stopwatch.lap("check");
         Ok(match checked {

@@ -34,7 +34,8 @@ pub struct Vc {
     #[arg(long, help_heading = HEADING)]
     solver: Option<Solver>,
     /// Give the solver N times its default number of steps
-    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=1000), help_heading = HEADING)]
+    #[arg(long, value_name = "N", default_value = "1", help_heading = HEADING)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=1000))]
     effort: u32,
     /// The format of standard output
     #[arg(long, default_value = "text", help_heading = HEADING)]

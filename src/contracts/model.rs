@@ -33,6 +33,7 @@ pub enum Role {
     Invariant(BlockId),
 }
 
+#[cfg_attr(not(feature = "analyser"), allow(dead_code))]
 pub struct Condition {
     pub role: Role,
     pub expr: Expr,

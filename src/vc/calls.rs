@@ -4,7 +4,7 @@ use super::Kind;
 use super::conditions::{Frame, Use, condition};
 use super::encoder::{Demand, Encoder};
 use super::heap::{Completion, Heap, Key, is_floating};
-use super::script::{FALSE, TRUE, Term, and, implies, not, number, or, within};
+use super::script::{TRUE, Term, and, implies, not, number, or, within};
 use crate::classfile::{Base, Dispatch, MethodRef, Type};
 use crate::contracts::{Requirement, Role};
 use crate::ir::Value;

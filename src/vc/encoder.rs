@@ -12,6 +12,7 @@ use crate::program::{MethodId, Program};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Each obligation repeats the code before it, so a huge method would fill the disk.
 const MAX_BYTES: usize = 64 << 20;
@@ -48,7 +49,13 @@ pub struct Encoder<'a> {
     bytes: usize,
 }
 
+/// A panic costs one method.
 pub fn generate(setting: &Setting<'_>, task: &Task<'_>) -> Generated {
+    let generated = catch_unwind(AssertUnwindSafe(|| encode(setting, task)));
+    generated.unwrap_or_else(|_| Err("the translation failed, which is a bug in jbound".to_owned()))
+}
+
+fn encode(setting: &Setting<'_>, task: &Task<'_>) -> Generated {
     let (program, method) = (setting.program, task.method);
     let body = &program.lift(method).map_err(|rejection| format!("its code is {rejection}"))?;
     for cycle in &body.loops {

@@ -265,7 +265,7 @@ impl Summary<'_> {
         match self.solver {
             Some(solver) => writeln!(
                 out,
-                "  {solver:<12} {proved} proved, {refuted} refuted, {unknown} unknown; no certificate holds these proofs"
+                "  {solver:<12} {proved} proved, {refuted} refuted, {unknown} unknown; no certificate holds its proofs"
             )?,
             None => writeln!(
                 out,

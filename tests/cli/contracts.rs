@@ -48,6 +48,8 @@ fn every_report_names_the_contracts_and_check_prints_the_same() {
     }
     project.jbound("dump certificate cert").exits(0).prints("requires n <= a.length");
     project.jbound("analyse classes --contracts c --output c").exits(2).says("an input of this run");
+    project.rename("classes/Examples.class", "swap", "exchange");
+    project.jbound("check classes --certificate cert").exits(1).says("its contracts do not fit the input");
 }
 
 #[test]
@@ -129,7 +131,9 @@ fn each_way_to_start_a_method_is_checked() {
 #[test]
 fn errors_have_a_line_and_a_column() {
     let source = "public abstract class A { int size; abstract void none();
-        static int f(int[] a, int n, double d) { for (int i = 0; i < n; i++) for (int j = 0; j < i; j++) n--; return n; }
+        static int f(int[] a, int n, double d) {
+            for (int i = 0; i < n; i++) for (int j = 0; j < i; j++) n--;
+            return n; }
         void g(int x) {} void g(long x) {} }";
     let project = with_contracts(source, "-g", "");
     let (deep, long) = ("(".repeat(100_000), "n + ".repeat(100_000));

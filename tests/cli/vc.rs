@@ -126,7 +126,7 @@ fn other_threads_are_ruled_out_only_where_the_output_says_so() {
     project.write("c", "jbound-contracts 1\nmethod A.f\nrequires a.length > 0\nensures result == 5");
     let run = |flags: &str| project.jbound(&format!("vc classes --contracts c -o vc --solver z3 {flags}"));
     run("").exits(1).prints("other threads may write it").omits("exclusive-access");
-    run("--assume single-threaded").exits(0).prints("single-threaded").prints("no certificate holds these proofs");
+    run("--assume single-threaded").exits(0).prints("single-threaded").prints("no certificate holds its proofs");
     project.edit("c", "result == 5", "result == a[0]");
     run("").exits(0).prints("exclusive-access: no other thread writes");
 }
