@@ -70,7 +70,7 @@ fn check_confirms_the_cases_under_every_domain_and_jobs_do_not_change_the_bytes(
     for (input, flags) in runs {
         let analysed = project.json(&format!("{input} {flags} --certificate a.cert"));
         let checked = project.jbound(&format!("check {input} --certificate a.cert --format json")).exits(0);
-        assert_eq!(checked.is_quiet().json(), analysed, "{input} {flags}");
+        assert_eq!(checked.says_nothing().json(), analysed, "{input} {flags}");
         project.jbound(&format!("analyse {input} {flags} --certificate b.cert --jobs 1")).exits(0).says("pruning kept");
         assert_eq!(project.bytes("a.cert"), project.bytes("b.cert"));
     }
