@@ -15,6 +15,7 @@ pub struct Builder {
     assumed: FxHashMap<Linear, BlockId>,
     identities: u32,
     pub current: BlockId,
+    is_dead: bool,
 }
 
 impl Builder {
@@ -33,6 +34,7 @@ impl Builder {
             assumed: FxHashMap::default(),
             identities: 0,
             current: BlockId(0),
+            is_dead: false,
         }
     }
 
@@ -166,7 +168,15 @@ impl Builder {
     }
 
     pub fn establish(&mut self, application: Application) {
-        self.push(Statement::Establish(Box::new(application)));
+        if !self.is_dead {
+            self.push(Statement::Establish(Box::new(application)));
+        }
+    }
+
+    /// The rest of the method never runs, and so is listed as establishing nothing.
+    pub fn end_all_runs(&mut self) {
+        self.assume_any([]);
+        self.is_dead = true;
     }
 }
 

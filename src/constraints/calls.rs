@@ -43,7 +43,7 @@ impl Lowering<'_> {
         self.start_fields();
         self.assume_requires();
         if !self.program.is_reachable(self.method) {
-            self.builder.assume_any([]);
+            self.builder.end_all_runs();
         }
         let own: Vec<Value> = (0..self.parameters.len() as u32).map(Value).collect();
         let own = self.callee(self.method, &own, true);

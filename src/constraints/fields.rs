@@ -136,7 +136,7 @@ impl Lowering<'_> {
         written.sort_unstable();
         written.dedup();
         for &field in &written {
-            if self.has_own_predicate(field) {
+            if self.has_own_predicate(field) && self.program.is_reachable(self.method) {
                 let default = self.default_content(field);
                 let application = self.predicate_of(field, &default);
                 self.builder.establish(application);

@@ -84,3 +84,18 @@ fn dump_shows_the_proofs_and_names_methods_given_the_classes() {
     project.jbound("dump certificate sample --certificate sample/sample.cert").exits(0).prints("# Sample.search(I[I)I");
     project.jbound("dump certificate demo.jar --certificate sample/sample.cert").exits(2).says("other classes");
 }
+
+#[test]
+fn a_constructor_that_a_closed_world_never_reaches_needs_no_proofs() {
+    let project = Project::new();
+    let source = "final class A {
+        private final int[] a;
+        A() { this(5); }
+        private A(int n) { a = new int[n]; a[n - 1] = 1; }
+        int first() { return a[0]; }
+        public static void main(String[] s) { new A(3).first(); }
+    }";
+    project.compile(source, "-g");
+    project.jbound("analyse classes --entry A --certificate a.cert").exits(0);
+    project.jbound("check classes --certificate a.cert --fail-on unproven").exits(0).prints("2 of 2");
+}
