@@ -63,11 +63,8 @@ impl Arithmetic<'_> {
             });
         }
         let is_signed = operator == Binary::Shr || range.min >= 0;
-        let shifted = if is_signed {
-            range.hull(Interval::new(range.min.max(-1).min(0), range.max.min(0).max(-1)))
-        } else {
-            self.ty
-        };
+        let shifted =
+            if is_signed { range.hull(Interval::new(range.min.clamp(-1, 0), range.max.clamp(-1, 0))) } else { self.ty };
         self.opaque(operation, shifted, |builder, var, result| {
             builder.usual_rule(var, [x.at_least(0)], result.at_least(0));
             builder.usual_rule(var, [x.at_least(0)], result.at_most(x));
