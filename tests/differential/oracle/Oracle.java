@@ -61,7 +61,12 @@ public final class Oracle {
         }
         for (long number = 0; tally.methods() < options.methods && failures < MAX_FAILURES; number++) {
             int before = tally.methods();
-            test(Batch.build(generate(number), scratch), number);
+            try {
+                test(Batch.build(generate(number), scratch), number);
+            } catch (InvalidProgram e) {
+                failures++;
+                System.out.println("FAILURE of the generator before seed " + nextSeed + ": " + e.getMessage());
+            }
             if (tally.methods() / PROGRESS_EVERY > before / PROGRESS_EVERY) {
                 System.err.println(tally.methods() + " methods, " + failures + " failures");
             }
