@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shutil
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -46,10 +45,13 @@ def scimark() -> Path:
 
 def sorts() -> Path:
     """The folder of the compiled testdata/benchmarks."""
-    folder = scratch("sorts")
-    shutil.rmtree(folder, ignore_errors=True)
     sources = sorted((ROOT / "testdata" / "benchmarks").glob("*.java"))
-    run([jdk_tool("javac"), "-g", "--release", "17", "-Xlint:all", "-Werror", "-d", folder, *sources])
+    version = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:8]
+    folder = scratch(f"sorts-{version}")
+    if not folder.exists():
+        partial = folder.with_suffix(".partial")
+        run([jdk_tool("javac"), "-g", "--release", "17", "-Xlint:all", "-Werror", "-d", partial, *sources])
+        partial.rename(folder)
     return folder
 
 
