@@ -269,7 +269,7 @@ impl Lowering<'_> {
         if &*reference.name == "ordinal"
             && let Some(limit) = self.program.ordinal_limit(&reference.class)
         {
-            range.max = i128::from(limit) - 1;
+            range = Interval::new(0, i128::from(limit) - 1);
         }
         self.builder.assume(number.at_least(range.min));
         self.builder.assume(number.at_most(range.max));

@@ -9,7 +9,7 @@ mod tests;
 use crate::classfile::{Dispatch, MethodRef};
 pub use spec::{Copies, Destination, Spec};
 
-/// The largest number that stands for a reference. Only boxes go above the largest `int`.
+/// The largest number that stands for a reference. Only boxes and enum constants go above the largest `int`.
 pub const MAX_REFERENCE: i128 = (1 << 32) - 1;
 
 /// What is known of a call that names a JDK class or an array type.

@@ -7,8 +7,8 @@ use crate::linear::{Clause, Linear};
 ///
 /// The numeric part holds on normal return, over the mathematical integers. `Var(n)` is argument `n`, the receiver
 /// being 0, and the result comes after the last argument. A reference stands for a number that never changes: -1 for
-/// null, the length of an array or string, the ordinal of an enum constant, the value plus 2³¹ of a box no wider than
-/// `Integer`, and anything from 0 up for other objects.
+/// null, the length of an array or string, 2³¹ plus the ordinal of an enum constant or the value of a box no wider
+/// than `Integer`, and anything from 0 up for other objects.
 #[derive(Debug, Default)]
 pub struct Spec {
     /// Negated guards first, the conclusion last.

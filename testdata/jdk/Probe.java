@@ -231,7 +231,7 @@ public final class Probe {
         } else if (value instanceof String text) {
             return text.length();
         } else if (value instanceof Enum<?> constant) {
-            return constant.ordinal();
+            return constant.ordinal() + BOX;
         }
         boolean isSmallBox = value instanceof Integer || value instanceof Short || value instanceof Byte
                 || value instanceof Character || value instanceof Boolean;
