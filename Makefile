@@ -2,7 +2,7 @@
 
 DEMO_SOURCES := $(wildcard testdata/demo/demo/*.java)
 
-.PHONY: build setup test soak lint demo screenshot reproduce scores peer bench obligations
+.PHONY: build setup test soak corpus lint demo screenshot reproduce scores peer bench obligations
 
 build:
 	cargo build --release
@@ -15,6 +15,9 @@ test: setup
 
 soak: setup build
 	tests/differential/run --methods 100000 --batch 120 --longest-array
+
+corpus: setup build
+	scripts/corpus
 
 lint: setup
 	scripts/lint
