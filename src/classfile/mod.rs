@@ -1,5 +1,6 @@
 //! Class bytes as a small class model. The only module that names the parser crate.
 
+mod annotations;
 mod code;
 mod descriptor;
 mod model;

@@ -126,7 +126,7 @@ pub struct Field {
     pub flags: Flags,
     /// The `ConstantValue` of a static field.
     pub initial: Option<Constant>,
-    /// Whether it has an annotation that is visible at run time, a sign of injection.
+    /// Whether it has a run-time annotation not known to be passive, a sign of injection.
     pub annotated: bool,
 }
 
@@ -136,7 +136,7 @@ pub struct Method {
     pub signature: Signature,
     pub flags: Flags,
     pub code: Option<Code>,
-    /// Whether it or a parameter has an annotation that is visible at run time, a sign of reflective calls.
+    /// Whether it or a parameter has a run-time annotation not known to be passive, a sign of reflective calls.
     pub annotated: bool,
 }
 

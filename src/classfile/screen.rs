@@ -4,7 +4,7 @@
 //! The copy made here has standard UTF-8, only the attributes that we read, and no dynamic constant
 //! among bootstrap arguments. Only the framing is followed; the parser does the reading.
 
-use super::{Type, descriptor, text};
+use super::{Type, annotations, descriptor, text};
 
 /// Limits the parser's time and memory, which a small file could drive to minutes and gigabytes. A
 /// unit is about 16 bytes of memory, or a byte of a name, which the parser reads anew at each use.
@@ -297,18 +297,20 @@ impl<'a> Screen<'a> {
                     variable[4..8].chunks(2).try_for_each(|index| self.use_name(index))?;
                 }
             }
-            // Only their presence matters, so they are emptied.
             (Owner::Field { .. } | Owner::Method, b"RuntimeVisibleAnnotations") => {
-                self.take(length)?;
-                self.output.extend([0, 0]);
+                return self.annotations(length, false);
             }
-            (Owner::Method, b"RuntimeVisibleParameterAnnotations") => {
-                self.take(length)?;
-                self.output.push(0);
-            }
+            (Owner::Method, b"RuntimeVisibleParameterAnnotations") => return self.annotations(length, true),
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Passive ones are dropped. Of the others only the presence matters, so they are emptied.
+    fn annotations(&mut self, length: usize, of_parameters: bool) -> Result<bool, String> {
+        let is_kept = !annotations::are_passive(self.take(length)?, of_parameters, |index| self.entry(index).data);
+        self.output.extend_from_slice(if of_parameters { &[0] } else { &[0, 0] });
+        Ok(is_kept)
     }
 
     fn code(&mut self) -> Result<(), String> {

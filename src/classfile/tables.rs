@@ -9,6 +9,8 @@ use cafebabe::constant_pool::{
 };
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::borrow::Cow;
+use std::cell::RefCell;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 /// Where `LambdaMetafactory` takes the body among its bootstrap arguments.
@@ -34,6 +36,17 @@ pub struct Tables {
     bootstraps: Vec<Bootstrap>,
 }
 
+/// Most names recur from class to class. A small cache shares them without a lock.
+fn recent_name(text: &str) -> Name {
+    const SLOTS: usize = 1 << 14;
+    thread_local!(static RECENT: RefCell<Vec<Option<(u64, Name)>>> = RefCell::new(vec![None; SLOTS]));
+    let hash = FxBuildHasher.hash_one(text);
+    RECENT.with_borrow_mut(|recent| match &mut recent[hash as usize % SLOTS] {
+        Some((known, name)) if *known == hash && **name == *text => name.clone(),
+        slot => slot.insert((hash, Name::from(text))).1.clone(),
+    })
+}
+
 fn push<T>(table: &mut Vec<T>, entry: T) -> u16 {
     table.push(entry);
     // Each comes from a pool entry of its own, and there are fewer than 65,536.
@@ -56,7 +69,7 @@ impl Tables {
         if let Cow::Owned(shown) = text::show_brackets(text) {
             return self.name(&shown);
         }
-        let name = Name::from(text);
+        let name = recent_name(text);
         self.names.insert(name.clone());
         name
     }

@@ -12,8 +12,8 @@ const SAMPLE: &str = r#"
 import java.util.function.*;
 public class Sample {
     static final int SIZE = 7;
-    final int unset = 3;
-    @Deprecated long[] wide;
+    @Deprecated(since = "1", forRemoval = true) final int unset = 3;
+    @jdk.jfr.Label("w") long[] wide;
     String text() { return "a\0\uD800\uD83D\uDE00\uDBFF\uDFFF"; }
     IntSupplier lambda(int[] a) { return () -> a[0]; }
     int ints(int a, int b) { return -(a + b - a * b / a % b << a >> b >>> a & b | a ^ b) + (byte) a + (char) b + (short) a; }
