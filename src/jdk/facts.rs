@@ -108,6 +108,7 @@ impl Scope<'_> {
             ["fresh"] => effects.fresh = true,
             ["writes", array] => effects.writes.push(self.position(array)?),
             ["keeps", reference] => effects.keeps.push(self.position(reference)?),
+            ["returns", reference] => effects.returns = Some(self.position(reference)?),
             ["pads"] => effects.copies.as_mut()?.pads = true,
             ["copies", from, "to", to] => {
                 let to = if to == "result" { Destination::Result } else { Destination::Argument(self.position(to)?) };

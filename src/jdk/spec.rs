@@ -24,6 +24,7 @@ pub struct Spec {
 pub(super) struct Effects {
     pub writes: Vec<usize>,
     pub keeps: Vec<usize>,
+    pub returns: Option<usize>,
     pub copies: Option<Copies>,
     pub fills: Option<(usize, usize)>,
     pub fresh: bool,
@@ -52,7 +53,12 @@ impl Spec {
 
     /// Whether it may retain, return or leak that reference or its elements, other than as `copies` says.
     pub fn keeps(&self, argument: usize) -> bool {
-        self.effects.keeps.contains(&argument)
+        self.effects.keeps.contains(&argument) || self.returns() == Some(argument)
+    }
+
+    /// The argument that is the result. It is kept in no other way.
+    pub fn returns(&self) -> Option<usize> {
+        self.effects.returns
     }
 
     pub fn copies(&self) -> Option<Copies> {

@@ -76,6 +76,10 @@ impl Call {
             (self.called_back, "it ran outside code"),
             ((0..result).any(|array| !spec.writes(array) && changes(array).next().is_some()), "it wrote an array"),
             (self.kept.iter().any(|&argument| !spec.keeps(argument)), "it returned an argument"),
+            (
+                spec.returns().is_some_and(|it| self.returned && self.numbers[it] != self.numbers[result]),
+                "it returned something else",
+            ),
             (spec.fresh_result() && self.shared_result, "the result is not fresh"),
             (spec.copies().is_some_and(bad_copy), "it did more than copy"),
             (spec.fills().is_some_and(bad_fill), "it did more than fill"),
