@@ -20,7 +20,7 @@ struct Reach {
     is_accessible: bool,
     /// Outside code may name it or a subtype.
     is_visible: bool,
-    /// It may have a direct subtype that is not listed.
+    /// It may have a direct subtype that is not listed and that can have instances.
     is_extensible: bool,
     has_lambdas: bool,
     /// A class of its package extends a foreign class, and so may be its subclass.
@@ -51,6 +51,15 @@ fn incomplete_packages(hierarchy: &Hierarchy) -> FxHashSet<&str> {
     let classes: Vec<&Class> = hierarchy.classes().map(|class| hierarchy.class(class)).collect();
     let names = classes.into_par_iter().flat_map_iter(named_classes);
     names.filter(|name| !name.starts_with('[') && hierarchy.class_named(name).is_none()).map(package_of).collect()
+}
+
+/// Whether an outside subtype can have instances. Their constructors must call one of this class.
+fn lends_constructor(hierarchy: &Hierarchy, class: ClassId, has_open_package: bool) -> bool {
+    let is_lent = |flags: Flags| is_exported(flags) || has_open_package && !flags.has(Flags::PRIVATE);
+    let mut constructors = hierarchy.methods_of(class).filter(|&method| hierarchy.is_constructor(method));
+    hierarchy.is_interface(class)
+        || !hierarchy.has_complete_nest(class)
+        || constructors.any(|constructor| is_lent(hierarchy.method(constructor).flags))
 }
 
 impl Boundary {
@@ -84,7 +93,7 @@ impl Boundary {
                 Some(permitted) if class.major_version >= FIRST_VERSION_WITH_SEALING => {
                     permitted.iter().any(|name| hierarchy.class_named(name).is_none())
                 }
-                _ => is_accessible,
+                _ => is_accessible && lends_constructor(hierarchy, id, classes[id.0 as usize].has_open_package),
             };
             if is_accessible {
                 hierarchy.ancestors(id).iter().for_each(|up| classes[up.0 as usize].is_visible = true);
@@ -117,6 +126,14 @@ impl Boundary {
     pub fn exposes(&self, owner: ClassId, flags: Flags) -> bool {
         let reach = self.of(owner);
         !flags.has(Flags::PRIVATE) && (reach.has_open_package || reach.is_visible && is_exported(flags))
+    }
+
+    /// The same for a method. No subtype inherits a constructor, or a static method of an interface.
+    pub fn exposes_method(&self, hierarchy: &Hierarchy, method: MethodId) -> bool {
+        let owner = hierarchy.owner(method);
+        let is_inherited =
+            || !(hierarchy.is_constructor(method) || hierarchy.is_interface(owner) && hierarchy.is_static(method));
+        self.exposes(owner, hierarchy.method(method).flags) && (self.of(owner).is_accessible || is_inherited())
     }
 
     /// Whether a subtype of `receiver` that is not listed may run something else than `selection`.

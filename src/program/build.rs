@@ -2,6 +2,7 @@
 
 use super::boundary::Boundary;
 use super::calls::{self, CallGraph, Calls};
+use super::digest::Digest;
 use super::effects::AllEffects;
 use super::escape::Escapes;
 use super::hierarchy::Hierarchy;
@@ -19,21 +20,19 @@ impl Program {
     pub fn build(sources: Vec<Source>, unreadable: bool, assumptions: Assumptions) -> Result<Program, String> {
         let mut program = Program { hierarchy: Hierarchy::new(sources), assumptions, ..Program::default() };
         let entries = closed_world::find_entries(&program)?;
-        let classes: Vec<ClassId> = program.classes().collect();
-        let digests: Vec<Vec<_>>;
-        (program.class_digests, digests) =
-            classes.par_iter().map(|&class| digest::digest_class(&program.hierarchy, class)).unzip();
-        program.digests.reserve_exact(program.method_count());
-        program.digests.extend(digests.into_iter().flatten());
+        program.read_digests();
+        let has_body = |method| program.method(method).code.is_some() && program.rejection(method).is_none();
+        program.has_body = program.par_methods().map(has_body).collect();
         program.has_wide_argument = program.class_digests.iter().any(|class| class.passes_wide_argument);
-        program.is_deserialised = lifecycle::deserialised_classes(&program);
+        (program.is_deserialised, program.is_known_to_native_code) =
+            rayon::join(|| lifecycle::deserialised_classes(&program), || fields::known_to_native_code(&program));
         let signs = Signs::new(&program);
         let roots = program.draw_boundary(&signs, &entries, unreadable);
         program.exposures = fields::exposures(&program, &signs);
         program.link(&roots);
         program.follow_class_flow();
         program.link(&roots);
-        program.ordinal_limits = classes.iter().map(|&class| lifecycle::ordinal_limit(&program, class)).collect();
+        program.ordinal_limits = program.par_classes().map(|class| lifecycle::ordinal_limit(&program, class)).collect();
         if program.assumptions.intraprocedural {
             program.calls.forget_targets();
             let all: Vec<_> = program.reachable_methods().map(|method| (method, Opening::Intraprocedural)).collect();
@@ -48,6 +47,16 @@ impl Program {
             || rayon::join(|| AllEffects::new(&program), || footprint::footprints(&program)),
         );
         Ok(program)
+    }
+
+    /// Each class fills its own stretch of `digests`, which saves holding them all twice.
+    fn read_digests(&mut self) {
+        self.digests = self.par_methods().map(|_| Digest::default()).collect();
+        let (hierarchy, mut rest) = (&self.hierarchy, &mut self.digests[..]);
+        let stretch = |class| rest.split_off_mut(..hierarchy.class(class).methods.len()).expect("ids are dense");
+        let stretches: Vec<_> = hierarchy.classes().map(stretch).collect();
+        let classes = hierarchy.par_classes().zip(stretches);
+        self.class_digests = classes.map(|(class, digests)| digest::digest_class(hierarchy, class, digests)).collect();
     }
 
     /// Settles what outside code can reach and what each call may run. Returns the open methods.

@@ -22,6 +22,8 @@ pub struct Callee {
     pub methods: SmallVec<[MethodId; 4]>,
     pub lambdas: SmallVec<[MethodId; 4]>,
     pub complete: bool,
+    /// Whether the site makes a lambda of the method.
+    is_captured: bool,
 }
 
 impl Callee {
@@ -31,7 +33,7 @@ impl Callee {
         methods.dedup();
         let listed = methods.len();
         methods.retain(|method| program.has_body(*method));
-        Callee { complete: complete && listed > 0 && methods.len() == listed, methods, lambdas: SmallVec::new() }
+        Callee { complete: complete && listed > 0 && methods.len() == listed, methods, ..Callee::default() }
     }
 
     fn is_wide(&self) -> bool {
@@ -61,6 +63,8 @@ enum Key<'a> {
     Unknown,
     Exact(MethodId),
     Capture(MethodId),
+    /// The method that the call resolves to stands for its selector, which is slower to compare.
+    Declared(ClassId, MethodId),
     Virtual(ClassId, Selector<'a>, Resolved),
 }
 
@@ -68,6 +72,7 @@ fn key_of(program: &Program, class: ClassId, reference: u32) -> Key<'_> {
     let reference = program.class_digest(class).references[reference as usize];
     match reference.link {
         Link::Exact(method) => Key::Exact(method),
+        Link::Virtual { class: Some(named), resolved: Resolved::Method(method) } => Key::Declared(named, method),
         Link::Virtual { class: Some(named), resolved } => Key::Virtual(
             named,
             Selector::named_by(&program.class(class).method_refs[reference.method as usize]),
@@ -87,25 +92,38 @@ impl Calls {
                 CalleeId(keys.len() as u32 - 1)
             })
         };
-        let mut calls = Calls::default();
+        let (mut calls, mut of_references) = (Calls::default(), Lists::default());
         for class in program.classes() {
             let digest = program.class_digest(class);
-            let by_reference: Vec<_> =
-                (0..digest.references.len() as u32).map(|it| intern(key_of(program, class, it))).collect();
-            calls.of_handles.push(digest.handles.iter().map(|&handle| by_reference[handle as usize]));
-            for method in program.methods_of(class) {
-                let callee = |site: &Site| match site.action {
-                    Action::Invoke(reference) => by_reference[reference as usize],
-                    Action::Capture(body) => intern(Key::Capture(body)),
-                    Action::Touch | Action::Dynamic => CalleeId(0),
-                };
-                calls.at_sites.push(program.digest(method).sites.iter().map(callee).collect());
+            of_references.push((0..digest.references.len() as u32).map(|it| intern(key_of(program, class, it))));
+            calls.of_handles.push(digest.handles.iter().map(|&handle| of_references.get(class.0)[handle as usize]));
+            for &body in digest.lambda_bodies.iter().flatten() {
+                intern(Key::Capture(body));
             }
         }
+        let at_sites = |method: MethodId| {
+            let by_reference = of_references.get(program.owner(method).0);
+            let callee = |site: &Site| match site.action {
+                Action::Invoke(reference) => by_reference[reference as usize],
+                Action::Capture(body) => ids[&Key::Capture(body)],
+                Action::Touch | Action::Dynamic => CalleeId(0),
+            };
+            program.digest(method).sites.iter().map(callee).collect()
+        };
+        calls.at_sites = program.par_methods().map(at_sites).collect();
         let callee = |key: Key| match key {
             Key::Unknown => Callee::default(),
             Key::Exact(method) => Callee::new(program, SmallVec::from_slice(&[method]), true),
-            Key::Capture(body) => Callee::new(program, SmallVec::from_slice(&[body]), false),
+            Key::Capture(body) => {
+                Callee { is_captured: true, ..Callee::new(program, SmallVec::from_slice(&[body]), false) }
+            }
+            Key::Declared(class, method) => dispatch(
+                program,
+                class,
+                Selector::of(program.method(method)),
+                Resolved::Method(method),
+                is_instantiated,
+            ),
             Key::Virtual(class, selector, resolved) => dispatch(program, class, selector, resolved, is_instantiated),
         };
         calls.callees = keys.into_par_iter().map(callee).collect();
@@ -114,6 +132,10 @@ impl Calls {
 
     pub fn at(&self, method: MethodId, site: usize) -> &Callee {
         &self.callees[self.at_sites[method.0 as usize][site].0 as usize]
+    }
+
+    pub fn of_method(&self, method: MethodId) -> impl Iterator<Item = &Callee> {
+        self.at_sites[method.0 as usize].iter().map(|id| &self.callees[id.0 as usize])
     }
 
     pub fn replace(&mut self, method: MethodId, site: usize, callee: Callee) {
@@ -167,7 +189,7 @@ pub fn open_world_roots(program: &Program, signs: &Signs) -> Vec<(MethodId, Open
     let roots_of = |class: ClassId| {
         let opening = move |id: MethodId| match program.method(id) {
             method if &*method.name == "<clinit>" => Some(Opening::ClassInitialiser),
-            method if program.boundary.exposes(class, method.flags) => Some(Opening::Accessible),
+            _ if program.boundary.exposes_method(&program.hierarchy, id) => Some(Opening::Accessible),
             method
                 if &*method.name == "main"
                     && method.signature.result.is_none()
@@ -180,7 +202,7 @@ pub fn open_world_roots(program: &Program, signs: &Signs) -> Vec<(MethodId, Open
         let named = program.methods_of(class).filter_map(move |method| Some((method, opening(method)?)));
         named.chain(program.boundary.call_backs(&program.hierarchy, class).map(|method| (method, Opening::Overrides)))
     };
-    (0..program.class_count() as u32).into_par_iter().map(ClassId).flat_map_iter(roots_of).collect()
+    program.par_classes().flat_map_iter(roots_of).collect()
 }
 
 struct Linker<'a> {
@@ -211,20 +233,21 @@ impl CallGraph {
         };
         roots.iter().for_each(|&(method, opening)| linker.open(method, opening));
         // A rejected method drops out of the lists of targets, so nothing shows that it cannot run.
-        let rejected = program.methods().filter(|&method| program.rejection(method).is_some());
+        let rejected = program.classes().filter(|&class| program.class_digest(class).has_rejected_method);
+        let rejected =
+            rejected.flat_map(|class| program.methods_of(class)).filter(|&it| program.rejection(it).is_some());
         rejected.for_each(|method| linker.open(method, Opening::Rejected));
         linker.follow_calls();
         if !program.is_closed_world {
             linker.open_the_uncalled();
         }
         let mut graph = linker.graph;
-        let mut pairs = Vec::new();
-        for caller in program.methods().filter(|caller| graph.is_reachable[caller.0 as usize]) {
-            let targets = program.calls_in(caller).flat_map(|(_, call)| call.targets);
-            pairs.extend(
-                targets.filter(|target| graph.openings[target.0 as usize].is_none()).map(|target| (target.0, caller)),
-            );
-        }
+        let closed_targets = |caller: MethodId| {
+            let targets = program.calls.of_method(caller).flat_map(|callee| callee.as_call().targets);
+            targets.filter(|target| graph.openings[target.0 as usize].is_none()).map(move |target| (target.0, caller))
+        };
+        let reachable = program.par_methods().filter(|caller| graph.is_reachable[caller.0 as usize]);
+        let pairs = reachable.flat_map_iter(closed_targets).collect();
         graph.callers = Lists::from_pairs(program.method_count(), pairs);
         graph
     }
@@ -252,7 +275,7 @@ impl Linker<'_> {
                 let handled = calls.of_handles.get(owner.0).iter().flat_map(|id| &calls.callees[id.0 as usize].methods);
                 handled.for_each(|&target| self.open(target, Opening::Handle));
             }
-            for (site, id) in program.digest(method).sites.iter().zip(&calls.at_sites[method.0 as usize]) {
+            for id in &calls.at_sites[method.0 as usize] {
                 if std::mem::replace(&mut self.is_callee_seen[id.0 as usize], true) {
                     continue;
                 }
@@ -260,7 +283,7 @@ impl Linker<'_> {
                 for &target in &callee.methods {
                     if callee.is_wide() { self.open(target, Opening::AmongManyTargets) } else { self.reach(target) }
                 }
-                if let Action::Capture(body) = site.action {
+                if let (true, &[body]) = (callee.is_captured, &callee.methods[..]) {
                     self.graph.is_lambda_body[body.0 as usize] = true;
                     self.graph.is_called_back[body.0 as usize] = true;
                 }

@@ -216,7 +216,14 @@ impl<'a> Search<'a> {
         let (program, hierarchy) = (self.program, &self.program.hierarchy);
         let reference = program.class_digest(class).references[reference as usize];
         let method = &program.class(class).method_refs[reference.method as usize];
-        if platform::is_reflective(method) {
+        // A subclass of the input may inherit the method.
+        let inherited_from = match reference.link {
+            Link::Exact(found) | Link::Virtual { resolved: Resolved::Method(found), .. } => {
+                Some(&*program.class(program.owner(found)).name)
+            }
+            _ => program.class_named(&method.class).and_then(|named| hierarchy.missing_superclass(named)),
+        };
+        if inherited_from.into_iter().chain([&*method.class]).any(|it| platform::is_reflective(it, &method.name)) {
             self.breach(class, || format!("calls {}.{}", method.class, method.name))?;
         }
         match reference.link {

@@ -4,8 +4,8 @@ use super::digest::{Action, Elements, Site, Touched};
 use super::fields::{Exposure, has_reading_hook};
 use super::graph::Lists;
 use super::lattice::{Bounded, Lattice};
-use super::members::FieldLink;
-use super::{Call, ClassId, FieldId, MethodId, Program, platform};
+use super::members::{FieldLink, Link, Resolved};
+use super::{Call, ClassId, FieldId, MethodId, Mutability, Program, platform};
 use crate::classfile::{Base, Flags, Handle};
 use crate::ir::Value;
 use rayon::prelude::*;
@@ -113,17 +113,18 @@ enum SiteEffects {
 
 impl AllEffects {
     pub fn new(program: &Program) -> AllEffects {
-        let methods = (0..program.method_count() as u32).into_par_iter().map(MethodId);
-        let mut parts: Vec<(Summary, Nodes)> =
-            methods.flat_map_iter(|method| PARTS.map(|part| own_part(program, method, part))).collect();
-        let mut edges = Lists::default();
-        parts.iter().for_each(|(_, callees)| edges.push(callees.iter().copied()));
+        let (summaries, lists): (Vec<_>, Vec<_>) = program.par_classes().map(|class| own_parts(program, class)).unzip();
+        let edges = Lists::concatenate(lists);
         let mut store = Store::new(outside(program, &edges));
-        let mut solved = vec![NOTHING; parts.len()];
+        // Each node starts with what its own instructions do.
+        let mut solved = vec![NOTHING; edges.keys()];
+        for (node, summary) in summaries.into_iter().flatten() {
+            solved[node as usize] = store.add(NOTHING, summary);
+        }
         edges.for_each_component(|members| {
             let mut id = NOTHING;
             for &member in members {
-                id = store.add(id, std::mem::take(&mut parts[member as usize].0));
+                id = store.join(id, solved[member as usize]);
                 id = edges.get(member).iter().fold(id, |id, &next| store.join(id, solved[next as usize]));
             }
             members.iter().for_each(|&member| solved[member as usize] = id);
@@ -155,19 +156,20 @@ impl AllEffects {
     fn of_site(&self, program: &Program, method: MethodId, site: &Site, call: Call, part: Part) -> SiteEffects {
         let mut callees = Nodes::new();
         let runs_unknown_code = add_site(program, method, site, call, part, &mut callees);
-        if program.is_chain_call(method, site) {
+        if site.is_chain_call {
             callees.extend(call.targets.iter().map(|&target| node(target, Part::Building)));
         }
-        let elements = site.modelled.unwrap_or_default();
+        let mut own = Summary { elements: site.modelled.unwrap_or_default(), ..Summary::default() };
+        add_receiver_state(program, method, site, &mut own);
         let ids = callees.iter().map(|&next| self.of_nodes[next as usize]).chain(runs_unknown_code.then_some(UNKNOWN));
         let mut ids = ids.filter(|&id| id != NOTHING);
         let first = ids.next().unwrap_or(NOTHING);
-        if elements == Elements::default() && ids.clone().all(|id| id == first) {
+        if own == Summary::default() && ids.clone().all(|id| id == first) {
             return SiteEffects::Shared(first);
         }
         let Effects { summary, outside } = &self.distinct[first as usize];
-        let mut summary = ids.fold(summary.clone(), |all, id| all.union(&self.distinct[id as usize].summary, outside));
-        summary.elements.add(elements);
+        let summary = ids.fold(summary.clone(), |all, id| all.union(&self.distinct[id as usize].summary, outside));
+        let summary = summary.union(&own, outside);
         SiteEffects::Own(Box::new(Effects { summary, outside: outside.clone() }))
     }
 }
@@ -221,6 +223,17 @@ impl Store {
     }
 }
 
+/// The summaries of a class's nodes that are not empty, and the successors of all its nodes.
+fn own_parts(program: &Program, class: ClassId) -> (Vec<(u32, Summary)>, Lists<u32>) {
+    let (mut summaries, mut edges) = (Vec::new(), Lists::default());
+    for (method, part) in program.methods_of(class).flat_map(|method| PARTS.map(|part| (method, part))) {
+        let (summary, callees) = own_part(program, method, part);
+        edges.push(callees);
+        summaries.extend((summary != Summary::default()).then(|| (node(method, part), summary)));
+    }
+    (summaries, edges)
+}
+
 /// What the method's own instructions do, and the nodes whose effects it includes.
 fn own_part(program: &Program, method: MethodId, part: Part) -> (Summary, Nodes) {
     let (digest, is_constructor) = (program.digest(method), program.is_constructor(method));
@@ -244,7 +257,7 @@ fn own_part(program: &Program, method: MethodId, part: Part) -> (Summary, Nodes)
         }
     }
     if part == Part::Building {
-        let chain_calls = program.calls_in(method).filter(|(site, _)| program.is_chain_call(method, site));
+        let chain_calls = program.calls_in(method).filter(|(site, _)| site.is_chain_call);
         callees.extend(chain_calls.flat_map(|(_, call)| call.targets).map(|&target| node(target, part)));
         return (summary, callees);
     }
@@ -252,10 +265,30 @@ fn own_part(program: &Program, method: MethodId, part: Part) -> (Summary, Nodes)
     summary.runs_unknown_code |= !program.has_body(method);
     for (site, call) in program.calls_in(method).filter(|(site, _)| site.precedes_return || part == Part::Whole) {
         summary.runs_unknown_code |= add_site(program, method, site, call, part, &mut callees);
+        add_receiver_state(program, method, site, &mut summary);
     }
     callees.sort_unstable();
     callees.dedup();
     (summary, callees)
+}
+
+/// The JDK table is silent on a method's writes to its receiver, which the input sees if it holds the class.
+fn add_receiver_state(program: &Program, method: MethodId, site: &Site, summary: &mut Summary) {
+    let link = site.modelled.and_then(|_| program.reference_at(method, site)).map(|reference| reference.link);
+    let Some(Link::Exact(target) | Link::Virtual { resolved: Resolved::Method(target), .. }) = link else { return };
+    if program.is_static(target) || program.is_constructor(target) {
+        return;
+    }
+    let fields = program.hierarchy.chain(program.owner(target)).flat_map(|class| program.fields_of(class));
+    for id in fields.filter(|&id| program.mutability(id) == Mutability::Mutable) {
+        let field = program.field(id);
+        if !field.flags.has(Flags::STATIC) && !field.flags.has(Flags::FINAL) {
+            summary.fields.insert(id);
+            if field.ty.dimensions > 0 {
+                summary.elements.add(Elements::held_by(Some(field.ty)));
+            }
+        }
+    }
 }
 
 /// Adds the methods that a site may run, and says whether it may run unknown code too.

@@ -3,6 +3,7 @@
 use super::digest::{Action, Origin, Site};
 use super::graph::Lists;
 use super::{Call, MethodId, Program};
+use rayon::iter::Either;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -53,7 +54,8 @@ fn lets_this_escape(program: &Program, constructor: MethodId) -> bool {
 
 impl Escapes {
     pub fn new(program: &Program) -> Escapes {
-        Escapes { is_confined: confined(program), shows_this: showing_this(program) }
+        let (is_confined, shows_this) = rayon::join(|| confined(program), || showing_this(program));
+        Escapes { is_confined, shows_this }
     }
 
     pub fn chain_call_publishes(&self, program: &Program, constructor: MethodId, site: &Site, call: Call) -> bool {
@@ -74,7 +76,7 @@ fn showing_this(program: &Program) -> Vec<bool> {
         });
         for (site, call, position) in uses(program, constructor, 0) {
             match call.targets {
-                [target] if call.complete && position == 0 && program.is_chain_call(constructor, site) => {
+                [target] if call.complete && position == 0 && site.is_chain_call => {
                     delegations.push((target.0, constructor.0))
                 }
                 _ => shows |= position > 0 || !ignores_receiver(program, constructor, site),
@@ -93,26 +95,26 @@ fn confined(program: &Program) -> Vec<bool> {
         }
         !program.is_static(method) && program.callers(method).is_some_and(|callers| !callers.is_empty())
     };
-    let is_candidate: Vec<bool> =
-        (0..program.method_count() as u32).into_par_iter().map(MethodId).map(is_candidate).collect();
+    let is_candidate: Vec<bool> = program.par_methods().map(is_candidate).collect();
     let mut spoilt: Vec<u32> = (0..).zip(&is_candidate).filter(|(_, is)| !**is).map(|(method, _)| method).collect();
-    let mut passes_this = Vec::new();
-    for caller in program.reachable_methods() {
+    let is_plain_candidate = |target: &&MethodId| is_candidate[target.0 as usize] && !program.is_constructor(**target);
+    let calls_of = |caller: MethodId| {
         let digest = program.digest(caller);
-        for (site, call) in program.calls_in(caller) {
-            for target in call.targets.iter().filter(|&&it| is_candidate[it.0 as usize] && !program.is_constructor(it))
-            {
+        program.calls_in(caller).flat_map(move |(site, call)| {
+            call.targets.iter().filter(is_plain_candidate).map(move |target| {
                 let only_as_receiver = digest.arguments(site).split_first().is_some_and(|(&receiver, others)| {
                     digest.is_this(receiver) && !others.iter().any(|&other| digest.is_this(other))
                 });
-                if only_as_receiver && matches!(site.action, Action::Invoke(_)) {
-                    passes_this.push((caller.0, target.0));
-                } else {
-                    spoilt.push(target.0);
+                match only_as_receiver && matches!(site.action, Action::Invoke(_)) {
+                    true => Either::Left((caller.0, target.0)),
+                    false => Either::Right(target.0),
                 }
-            }
-        }
-    }
+            })
+        })
+    };
+    let (passes_this, on_others): (Vec<_>, Vec<u32>) =
+        program.par_reachable_methods().flat_map_iter(calls_of).collect();
+    spoilt.extend(on_others);
     let is_spoilt = Lists::from_pairs(program.method_count(), passes_this).reached_from(spoilt);
     is_spoilt.into_iter().map(|is_spoilt| !is_spoilt).collect()
 }

@@ -1,6 +1,6 @@
 //! Who writes each field, and how it can change.
 
-use super::graph::Lists;
+use super::graph::{Lists, marks};
 use super::signs::{Signs, is_reading_hook};
 use super::{ClassId, MethodId, Mutability, Program, platform};
 use crate::classfile::Flags;
@@ -15,11 +15,20 @@ pub enum Exposure {
     Open,
 }
 
-pub fn exposures(program: &Program, signs: &Signs) -> Vec<Exposure> {
-    let (mut is_written, mut has_handle) = (vec![false; program.field_count()], vec![false; program.field_count()]);
-    for (field, access) in program.methods().flat_map(|method| program.accesses_in(method)) {
-        is_written[field.0 as usize] |= access.written.is_some();
+/// The classes that have a native method, or whose `Class` object is handed to one.
+pub fn known_to_native_code(program: &Program) -> Vec<bool> {
+    let has_natives = |class| program.class(class).methods.iter().any(|method| method.flags.has(Flags::NATIVE));
+    let mut known: Vec<bool> = program.par_classes().map(has_natives).collect();
+    for class in program.class_digests.iter().flat_map(|digest| &digest.shown_to_native_code) {
+        known[class.0 as usize] = true;
     }
+    known
+}
+
+pub fn exposures(program: &Program, signs: &Signs) -> Vec<Exposure> {
+    let writes = program.par_methods().flat_map_iter(|method| program.writes_in(method));
+    let is_written = marks(program.field_count(), writes.map(|(field, _)| field.0));
+    let mut has_handle = vec![false; program.field_count()];
     for class in program.classes() {
         for field in
             program.class_digest(class).written_by_handle.iter().filter_map(|&it| program.resolve_field(class, it))
@@ -31,7 +40,7 @@ pub fn exposures(program: &Program, signs: &Signs) -> Vec<Exposure> {
     let (hierarchy, is_written, has_handle) = (&program.hierarchy, &is_written, &has_handle);
     let of_class = |owner: ClassId| {
         let class = program.class(owner);
-        let has_natives = class.methods.iter().any(|method| method.flags.has(Flags::NATIVE));
+        let has_natives = program.is_known_to_native_code[owner.0 as usize];
         program.fields_of(owner).map(move |id| {
             let field = program.field(id);
             let is_final = field.flags.has(Flags::FINAL);
@@ -47,16 +56,12 @@ pub fn exposures(program: &Program, signs: &Signs) -> Vec<Exposure> {
             if is_open { Exposure::Open } else { signs.of_field(id) }
         })
     };
-    (0..program.class_count() as u32).into_par_iter().map(ClassId).flat_map_iter(of_class).collect()
+    program.par_classes().flat_map_iter(of_class).collect()
 }
 
 pub fn writers(program: &Program) -> Lists<MethodId> {
-    let mut pairs = Vec::new();
-    for method in program.reachable_methods() {
-        let writes = program.accesses_in(method).filter(|(_, access)| access.written.is_some());
-        pairs.extend(writes.map(|(field, _)| (field.0, method)));
-    }
-    Lists::from_pairs(program.field_count(), pairs)
+    let writes = |method| program.writes_in(method).map(move |(field, _)| (field.0, method));
+    Lists::from_pairs(program.field_count(), program.par_reachable_methods().flat_map_iter(writes).collect())
 }
 
 /// Whether deserialisation may run code on an object of the class before it has set its fields.
@@ -64,29 +69,36 @@ pub fn has_reading_hook(program: &Program, class: ClassId) -> bool {
     program.hierarchy.chain(class).any(|class| program.class(class).methods.iter().any(is_reading_hook))
 }
 
+/// The fields that a method writes other than as an initialiser does, on its own object or class.
+fn assigned_in(program: &Program, method: MethodId) -> impl Iterator<Item = u32> {
+    let (digest, owner) = (program.digest(method), program.owner(method));
+    let initialises = move |object| match object {
+        Some(object) => program.is_constructor(method) && digest.is_this(object),
+        None => program.class_initialiser(owner) == Some(method),
+    };
+    let writes = program.writes_in(method);
+    writes
+        .filter(move |&(field, access)| !initialises(access.object) || program.field_owner(field) != owner)
+        .map(|it| it.0.0)
+}
+
+/// The fields that a constructor may write when it or another one has already done so.
+fn rewritten_in(program: &Program, constructor: MethodId) -> impl Iterator<Item = u32> {
+    let written = delegates(program, constructor).then(|| program.writes_in(constructor)).into_iter().flatten();
+    let shared = written.map(|(field, _)| field).filter(|field| program.writers.get(field.0).len() > 1);
+    shared.chain(program.digest(constructor).rewritten.iter().copied()).map(|field| field.0)
+}
+
 pub fn mutabilities(program: &Program) -> Vec<Mutability> {
-    // Fields with a write that is not an initialiser's on its own object or class.
-    let mut is_assigned = vec![false; program.field_count()];
-    let mut is_rewritten = vec![false; program.field_count()];
-    for method in program.reachable_methods() {
-        let digest = program.digest(method);
-        let delegates = program.is_constructor(method) && delegates(program, method);
-        for (field, access) in program.accesses_in(method).filter(|(_, access)| access.written.is_some()) {
-            let initialises = match access.object {
-                Some(object) => program.is_constructor(method) && digest.is_this(object),
-                None => program.class_initialiser(program.owner(method)) == Some(method),
-            };
-            is_assigned[field.0 as usize] |= !initialises || program.field_owner(field) != program.owner(method);
-            is_rewritten[field.0 as usize] |= delegates && program.writers.get(field.0).len() > 1;
-        }
-        digest.rewritten.iter().for_each(|field| is_rewritten[field.0 as usize] = true);
-    }
-    let mut all = Vec::with_capacity(program.field_count());
-    for class in program.classes() {
+    let (count, methods) = (program.field_count(), || program.par_reachable_methods());
+    let is_assigned = &marks(count, methods().flat_map_iter(|method| assigned_in(program, method)));
+    let constructors = methods().filter(|&method| program.is_constructor(method));
+    let is_rewritten = &marks(count, constructors.flat_map_iter(|constructor| rewritten_in(program, constructor)));
+    let of_class = |class: ClassId| {
         let mut constructors =
             program.methods_of(class).filter(|&it| program.is_constructor(it) && program.is_reachable(it));
         let is_built_unseen = constructors.all(|it| program.is_confined(it)) && !has_reading_hook(program, class);
-        all.extend(program.fields_of(class).map(|id| {
+        program.fields_of(class).map(move |id| {
             let (flags, exposure) = (program.field(id).flags, program.exposures[id.0 as usize]);
             // Only a final field is safe to read through a reference that a race has published.
             let is_published_safely = flags.has(Flags::FINAL) || program.assumptions.single_threaded;
@@ -97,14 +109,14 @@ pub fn mutabilities(program: &Program) -> Vec<Mutability> {
                 () if is_rewritten[id.0 as usize] => Mutability::Mutable,
                 () => Mutability::WriteOnce,
             }
-        }));
-    }
-    all
+        })
+    };
+    program.par_classes().flat_map_iter(of_class).collect()
 }
 
 /// Whether a constructor calls another one of its class on `this`.
 fn delegates(program: &Program, constructor: MethodId) -> bool {
     let own_name = &program.class(program.owner(constructor)).name;
-    let chain_calls = program.digest(constructor).sites.iter().filter(|site| program.is_chain_call(constructor, site));
+    let chain_calls = program.digest(constructor).sites.iter().filter(|site| site.is_chain_call);
     chain_calls.filter_map(|site| program.named_at(constructor, site)).any(|named| named.class == *own_name)
 }

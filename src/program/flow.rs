@@ -11,6 +11,7 @@ use super::members::{Link, Resolved, Selector};
 use super::{ClassId, FieldId, MethodId, Program};
 use crate::classfile::{Base, Constant, Flags, MethodRef, Type};
 use crate::ir::Value;
+use crate::jdk::Spec;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -128,12 +129,30 @@ impl Search {
             Origin::Field(field) => {
                 self.pending.push(Variable::Field(program.resolve_field(program.owner(method), field)?))
             }
-            Origin::Returned => {
-                let call = Some(program.call(method, value)).filter(|call| call.complete)?;
-                self.pending.extend(call.targets.iter().chain(call.lambdas).copied().map(Variable::Result));
-            }
+            Origin::Returned => self.add_results(program, method, value)?,
             Origin::Parameter(index) => self.add_arguments(program, method, index)?,
             Origin::Any | Origin::Int(_) | Origin::Object(_) | Origin::Array | Origin::Lambda(_) => return None,
+        }
+        Some(())
+    }
+
+    /// A method that returns its parameter gives each caller its own argument back.
+    fn add_results(&mut self, program: &Program, method: MethodId, node: Value) -> Option<()> {
+        let digest = program.digest(method);
+        let arguments = digest.arguments(&digest.sites[digest.site_index(node)?]);
+        let argument = |index: usize| Variable::Local(method, arguments[index]);
+        if let Some(returned) = program.jdk_spec(method, node).and_then(Spec::returns) {
+            self.pending.push(argument(returned));
+            return Some(());
+        }
+        let call = Some(program.call(method, node)).filter(|call| call.complete)?;
+        self.pending.extend(call.lambdas.iter().copied().map(Variable::Result));
+        for &target in call.targets {
+            let callee = program.digest(target);
+            self.pending.extend(callee.results.iter().map(|&result| match callee.origin(result) {
+                Origin::Parameter(index) => argument(index.into()),
+                _ => Variable::Local(target, result),
+            }));
         }
         Some(())
     }

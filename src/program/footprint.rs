@@ -5,6 +5,7 @@ use super::graph::Lists;
 use super::{FieldId, MethodId, Mutability, Program};
 use crate::classfile::{Base, Field};
 use crate::ir::Value;
+use smallvec::SmallVec;
 
 /// A field of a parameter, or a static one.
 pub type Slot = (Option<u16>, FieldId);
@@ -29,21 +30,23 @@ fn rank(field: &Field) -> Option<u8> {
 pub fn footprints(program: &Program) -> Vec<Box<[Slot]>> {
     let mut callees = Lists::default();
     for method in program.methods() {
-        callees.push(program.calls_in(method).flat_map(|(_, call)| call.targets).map(|target| target.0));
+        callees
+            .push(program.calls.of_method(method).flat_map(|callee| callee.as_call().targets).map(|target| target.0));
     }
+    let ranks: Vec<_> = program.classes().flat_map(|class| &program.class(class).fields).map(rank).collect();
     let mut all = vec![Box::default(); program.method_count()];
     callees.for_each_component(|members| {
         let is_recursive = members.len() > 1 || callees.get(members[0]).contains(&members[0]);
         for _ in 0..if is_recursive { RECURSIVE_ROUNDS } else { 1 } {
             for &member in members.iter().rev() {
-                all[member as usize] = footprint(program, MethodId(member), &all);
+                all[member as usize] = footprint(program, MethodId(member), &ranks, &all);
             }
         }
     });
     all
 }
 
-fn footprint(program: &Program, method: MethodId, known: &[Box<[Slot]>]) -> Box<[Slot]> {
+fn footprint(program: &Program, method: MethodId, ranks: &[Option<u8>], known: &[Box<[Slot]>]) -> Box<[Slot]> {
     // Its precondition is established where the lambda is created, and the heap moves on from there.
     if program.graph.is_lambda_body[method.0 as usize] {
         return Box::default();
@@ -54,14 +57,14 @@ fn footprint(program: &Program, method: MethodId, known: &[Box<[Slot]>]) -> Box<
         Some(0) if program.is_confined(method) => true,
         _ => program.assumptions.single_threaded || program.mutability(field) != Mutability::Mutable,
     };
-    let mut found = Vec::new();
+    let mut found = SmallVec::<[_; 32]>::new();
     let mut add = |object: Option<Value>, field: FieldId, is_indirect: bool| {
         let parameter = match object.map(|object| digest.origin(object)) {
             Some(Origin::Parameter(index)) => Some(index),
             Some(_) => return,
             None => None,
         };
-        if let Some(rank) = rank(program.field(field)).filter(|_| is_tracked(parameter, field)) {
+        if let Some(rank) = ranks[field.0 as usize].filter(|_| is_tracked(parameter, field)) {
             found.push(((parameter, field), (rank, is_indirect, parameter.is_none())));
         }
     };

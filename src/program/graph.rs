@@ -1,5 +1,8 @@
 //! Adjacency lists in one allocation, and their strongly connected components.
 
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 /// One list for each of a dense range of keys.
 pub struct Lists<T> {
     starts: Vec<u32>,
@@ -14,20 +17,36 @@ impl<T> Default for Lists<T> {
 
 impl<T> Lists<T> {
     /// Each list comes out sorted, without repeats.
-    pub fn from_pairs(keys: usize, mut pairs: Vec<(u32, T)>) -> Self
+    pub fn from_pairs(keys: usize, pairs: Vec<(u32, T)>) -> Self
     where
-        T: Ord,
+        T: Copy + Ord,
     {
-        pairs.sort_unstable();
-        pairs.dedup();
-        let mut starts = vec![0; keys + 1];
-        for (key, _) in &pairs {
-            starts[*key as usize + 1] += 1;
+        // A counting sort, after which each entry of `places` has moved from its list's start to its end.
+        let mut places = vec![0; keys + 1];
+        pairs.iter().for_each(|&(key, _)| places[key as usize + 1] += 1);
+        (0..keys).for_each(|key| places[key + 1] += places[key]);
+        let mut grouped: Vec<T> = pairs.iter().map(|&(_, item)| item).collect();
+        for (key, item) in pairs {
+            grouped[places[key as usize]] = item;
+            places[key as usize] += 1;
         }
-        for key in 0..keys {
-            starts[key + 1] += starts[key];
+        let (mut lists, mut start) = (Lists::default(), 0);
+        for &end in &places[..keys] {
+            let list = &mut grouped[std::mem::replace(&mut start, end)..end];
+            list.sort_unstable();
+            lists.push(list.chunk_by(T::eq).map(|same| same[0]));
         }
-        Lists { starts, items: pairs.into_iter().map(|(_, item)| item).collect() }
+        lists
+    }
+
+    pub fn concatenate(parts: Vec<Self>) -> Self {
+        let mut all = Lists::default();
+        all.items.reserve_exact(parts.iter().map(|part| part.items.len()).sum());
+        for part in parts {
+            all.starts.extend(part.starts[1..].iter().map(|start| start + all.items.len() as u32));
+            all.items.extend(part.items);
+        }
+        all
     }
 
     /// Adds the list of the next key.
@@ -43,6 +62,13 @@ impl<T> Lists<T> {
     pub fn keys(&self) -> usize {
         self.starts.len() - 1
     }
+}
+
+/// Which of `0..count` are among `members`.
+pub fn marks(count: usize, members: impl ParallelIterator<Item = u32>) -> Vec<bool> {
+    let marks: Vec<AtomicBool> = (0..count).map(|_| AtomicBool::new(false)).collect();
+    members.for_each(|member| marks[member as usize].store(true, Ordering::Relaxed));
+    marks.into_iter().map(AtomicBool::into_inner).collect()
 }
 
 impl Lists<u32> {

@@ -29,6 +29,7 @@ pub struct Hierarchy {
     supertypes: Vec<Supertypes>,
     subtypes: Lists<ClassId>,
     has_complete_nest: Vec<bool>,
+    is_duplicated: Vec<bool>,
     /// The types that some class names as a supertype but was cut off from.
     disowned: Vec<ClassId>,
     holds_platform: bool,
@@ -46,13 +47,19 @@ impl Hierarchy {
     pub fn new(sources: Vec<Source>) -> Hierarchy {
         let table = Table::new(sources);
         let classes: Vec<ClassId> = table.classes().collect();
-        let (supertypes, disowned) = link_supertypes(&table);
+        let members = || table.par_classes().map(|class| Members::new(&table, class)).collect();
+        let ((supertypes, disowned), (has_complete_nest, members)) =
+            rayon::join(|| link_supertypes(&table), || (complete_nests(&table), members()));
         let pairs =
             classes.iter().flat_map(|&class| supertypes[class.0 as usize].known.iter().map(move |up| (up.0, class)));
         Hierarchy {
-            members: classes.par_iter().map(|&class| Members::new(&table, class)).collect(),
+            members,
             subtypes: Lists::from_pairs(classes.len(), pairs.collect()),
-            has_complete_nest: complete_nests(&table),
+            has_complete_nest,
+            is_duplicated: table
+                .par_classes()
+                .map(|class| table.class_named(&table.class(class).name).is_none())
+                .collect(),
             holds_platform: classes.iter().any(|&class| platform::is_platform(&table.class(class).name)),
             supertypes,
             disowned,
@@ -113,7 +120,7 @@ impl Hierarchy {
     }
 
     pub fn is_duplicated(&self, class: ClassId) -> bool {
-        self.class_named(&self.class(class).name).is_none()
+        self.is_duplicated[class.0 as usize]
     }
 
     pub fn is_interface(&self, class: ClassId) -> bool {

@@ -17,14 +17,11 @@ impl Program {
             hierarchy.chain(class).any(|up| !is_empty(up) && hierarchy.declared_method(up, finalize).is_some())
                 || hierarchy.missing_superclass(class).is_some_and(|missing| !platform::is_inert_superclass(missing))
         };
-        // A subclass that can call no constructor cannot make one throw.
-        let lends_constructor = |class: ClassId| {
-            let mut constructors = self.methods_of(class).filter(|&method| self.is_constructor(method));
-            !hierarchy.has_complete_nest(class) || constructors.any(|it| !self.method(it).flags.has(Flags::PRIVATE))
-        };
-        let may_gain_one = |class: ClassId| self.boundary.is_extensible(class) && lends_constructor(class);
         !hierarchy.inherits_from(class, platform::ENUM)
-            && hierarchy.subtypes(class).iter().any(|&subtype| has_finaliser(subtype) || may_gain_one(subtype))
+            && hierarchy
+                .subtypes(class)
+                .iter()
+                .any(|&subtype| has_finaliser(subtype) || self.boundary.is_extensible(subtype))
     }
 
     /// Whether deserialisation may create an instance without running a constructor of the class.

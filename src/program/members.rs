@@ -102,6 +102,12 @@ pub enum FieldLink {
     Foreign,
 }
 
+impl FieldLink {
+    pub fn known(self) -> Option<FieldId> {
+        if let FieldLink::Known(field) = self { Some(field) } else { None }
+    }
+}
+
 /// What a virtual call runs on an object of one class.
 #[derive(Default)]
 pub struct Selection {

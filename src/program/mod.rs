@@ -39,7 +39,7 @@ use crate::jdk::Spec;
 use digest::{Access, Action, ClassDigest, Digest, Reference, Site};
 use effects::Part;
 use fields::Exposure;
-use members::FieldLink;
+use rayon::prelude::*;
 use std::ops::Deref;
 
 /// `build.rs` fills the fields in this order, each from those before it.
@@ -49,8 +49,10 @@ pub struct Program {
     assumptions: Assumptions,
     class_digests: Vec<ClassDigest>,
     digests: Vec<Digest>,
+    has_body: Vec<bool>,
     has_wide_argument: bool,
     is_deserialised: Vec<bool>,
+    is_known_to_native_code: Vec<bool>,
     is_closed_world: bool,
     breach: Option<String>,
     boundary: boundary::Boundary,
@@ -106,11 +108,7 @@ impl Program {
 
     /// `None` if unknown code may declare the field.
     pub fn resolve_field(&self, class: ClassId, field_ref: u16) -> Option<FieldId> {
-        if let FieldLink::Known(field) = self.class_digest(class).fields[field_ref as usize] {
-            Some(field)
-        } else {
-            None
-        }
+        self.class_digest(class).fields[field_ref as usize].known()
     }
 
     /// What an `Invoke` may run, or the body of the lambda that an `InvokeDynamic` creates.
@@ -200,27 +198,28 @@ impl Program {
     }
 
     fn has_body(&self, method: MethodId) -> bool {
-        self.method(method).code.is_some() && self.rejection(method).is_none()
+        self.has_body[method.0 as usize]
     }
 
     fn reachable_methods(&self) -> impl Iterator<Item = MethodId> {
         self.methods().filter(|&method| self.is_reachable(method))
     }
 
+    fn par_reachable_methods(&self) -> impl ParallelIterator<Item = MethodId> {
+        self.par_methods().filter(|&method| self.is_reachable(method))
+    }
+
     fn calls_in(&self, method: MethodId) -> impl Iterator<Item = (&Site, Call<'_>)> {
-        self.digest(method)
-            .sites
-            .iter()
-            .enumerate()
-            .map(move |(index, site)| (site, self.calls.at(method, index).as_call()))
+        self.digest(method).sites.iter().zip(self.calls.of_method(method).map(calls::Callee::as_call))
     }
 
     fn accesses_in(&self, method: MethodId) -> impl Iterator<Item = (FieldId, &Access)> {
-        let owner = self.owner(method);
-        self.digest(method)
-            .accesses
-            .iter()
-            .filter_map(move |access| Some((self.resolve_field(owner, access.field)?, access)))
+        let links = &self.class_digest(self.owner(method)).fields;
+        self.digest(method).accesses.iter().filter_map(|access| Some((links[access.field as usize].known()?, access)))
+    }
+
+    fn writes_in(&self, method: MethodId) -> impl Iterator<Item = (FieldId, &Access)> {
+        self.accesses_in(method).filter(|(_, access)| access.written.is_some())
     }
 
     fn reference_at(&self, method: MethodId, site: &Site) -> Option<Reference> {
@@ -230,13 +229,5 @@ impl Program {
 
     fn named_at(&self, method: MethodId, site: &Site) -> Option<&MethodRef> {
         Some(&self.class(self.owner(method)).method_refs[self.reference_at(method, site)?.method as usize])
-    }
-
-    /// Whether the site is `this(...)` or `super(...)`: a constructor's call on no object of its own making.
-    fn is_chain_call(&self, method: MethodId, site: &Site) -> bool {
-        let digest = self.digest(method);
-        self.is_constructor(method)
-            && self.named_at(method, site).is_some_and(|named| &*named.name == "<init>")
-            && !digest.arguments(site).first().is_some_and(|&receiver| digest.is_fresh(receiver))
     }
 }

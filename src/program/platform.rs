@@ -28,6 +28,11 @@ pub fn is_platform(class: &str) -> bool {
     }
 }
 
+/// Whether only the JDK itself is meant to use the class, which may then be a door to the virtual machine.
+pub fn is_internal(class: &str) -> bool {
+    starts_with_any(class, "jdk/internal/ sun/misc/")
+}
+
 /// Whether a missing type may have an instance method of this name, inherited ones included.
 pub fn may_declare(class: &str, method: &str) -> bool {
     let of_object = || is_among(method, "equals hashCode toString clone finalize getClass notify notifyAll wait");
@@ -121,8 +126,7 @@ pub fn is_plain_concatenation(class: &Class, site: &CallSite) -> bool {
 }
 
 /// Whether the method can load a class, or reach a member, that is chosen at run time.
-pub fn is_reflective(method: &MethodRef) -> bool {
-    let (class, name) = (&*method.class, &*method.name);
+pub fn is_reflective(class: &str, name: &str) -> bool {
     match class {
         // An annotation can hold a constant of an enum that no instruction names.
         _ if class.starts_with("java/lang/") && name.starts_with("get") && name.contains("Annotation") => true,
@@ -133,6 +137,8 @@ pub fn is_reflective(method: &MethodRef) -> bool {
         "java/lang/reflect/Proxy" | "java/util/ServiceLoader" | "java/net/URLClassLoader" => true,
         "java/util/ResourceBundle" => name == "getBundle",
         "java/lang/invoke/MethodHandles$Lookup" => true,
+        "java/security/SignedObject" | "javax/crypto/SealedObject" => name == "getObject",
+        _ if name == "resolveConstantDesc" => true,
         _ => {
             (matches!(name, "loadClass" | "defineClass" | "readObject" | "readUnshared") && is_platform(class))
                 || starts_with_any(class, "java/beans/ java/rmi/ java/lang/invoke/MethodHandleProxies")

@@ -1,6 +1,7 @@
 //! Signs that a member is used in ways that no instruction of the input shows.
 
 use super::fields::Exposure;
+use super::graph::{Lists, marks};
 use super::members::{FieldLink, Link, Resolved, Selector};
 use super::platform;
 use super::{ClassId, FieldId, MethodId, Program};
@@ -68,10 +69,7 @@ impl Signs {
     pub fn new(program: &Program) -> Signs {
         let evidence = Evidence::new(program);
         Signs {
-            methods: (0..program.method_count() as u32)
-                .into_par_iter()
-                .map(|id| evidence.of_method(MethodId(id)))
-                .collect(),
+            methods: program.par_methods().map(|id| evidence.of_method(id)).collect(),
             fields: (0..program.field_count() as u32)
                 .into_par_iter()
                 .map(|id| evidence.of_field(FieldId(id)))
@@ -88,55 +86,35 @@ impl Signs {
     }
 }
 
-struct Evidence<'a> {
-    program: &'a Program,
-    /// Strings by the family of classes that holds them.
-    strings: FxHashSet<(&'a str, &'a str)>,
-    /// The classes that look members up by name, by each of their strings.
-    lookers: FxHashMap<&'a str, Vec<ClassId>>,
-    overwriting_families: FxHashSet<&'a str>,
-    /// What is called or written through a foreign class: by family, and with `None` from anywhere.
-    unresolved: FxHashSet<(Option<&'a str>, Selector<'a>)>,
-    is_linked_to: Vec<bool>,
+/// What the classes of one family hold together.
+#[derive(Default)]
+struct Family<'a> {
+    strings: FxHashSet<&'a str>,
+    overwrites_finals: bool,
+    /// What they call or write through a foreign class.
+    unresolved: FxHashSet<Selector<'a>>,
+    /// Those that look members up by name.
+    lookers: Vec<ClassId>,
 }
 
-impl<'a> Evidence<'a> {
-    fn new(program: &'a Program) -> Self {
-        let hierarchy = &program.hierarchy;
-        let mut signs = Evidence {
-            program,
-            strings: FxHashSet::default(),
-            lookers: FxHashMap::default(),
-            overwriting_families: FxHashSet::default(),
-            unresolved: FxHashSet::default(),
-            is_linked_to: vec![false; program.method_count()],
-        };
-        for id in program.classes() {
-            let (class, family) = (program.class(id), hierarchy.family(id));
-            signs.strings.extend(class.strings.iter().map(|string| (family, &**string)));
-            if class.method_refs.iter().any(platform::finds_members) {
-                class.strings.iter().for_each(|string| signs.lookers.entry(string).or_default().push(id));
-            }
-            if class.method_refs.iter().any(platform::overwrites_finals) {
-                signs.overwriting_families.insert(family);
-            }
-            signs.note_links(id);
+impl<'a> Family<'a> {
+    fn new(program: &'a Program, members: &[ClassId]) -> Self {
+        let mut family = Family::default();
+        for &id in members {
+            let class = program.class(id);
+            family.strings.extend(class.strings.iter().map(|string| &**string));
+            family.lookers.extend(class.method_refs.iter().any(platform::finds_members).then_some(id));
+            family.overwrites_finals |= class.method_refs.iter().any(platform::overwrites_finals);
+            family.note_unresolved(program, id);
         }
-        signs
+        family
     }
 
-    fn note_links(&mut self, id: ClassId) {
-        let program = self.program;
+    fn note_unresolved(&mut self, program: &'a Program, id: ClassId) {
         let (class, digest) = (program.class(id), program.class_digest(id));
-        let mut note =
-            |selector| self.unresolved.extend([(None, selector), (Some(program.hierarchy.family(id)), selector)]);
         for reference in &digest.references {
-            match reference.link {
-                Link::Exact(method) => self.is_linked_to[method.0 as usize] = true,
-                Link::Foreign | Link::Virtual { resolved: Resolved::Foreign, .. } => {
-                    note(Selector::named_by(&class.method_refs[reference.method as usize]));
-                }
-                _ => {}
+            if let Link::Foreign | Link::Virtual { resolved: Resolved::Foreign, .. } = reference.link {
+                self.unresolved.insert(Selector::named_by(&class.method_refs[reference.method as usize]));
             }
         }
         if digest.fields.contains(&FieldLink::Foreign) {
@@ -145,28 +123,73 @@ impl<'a> Evidence<'a> {
             for &index in written.chain(&digest.written_by_handle) {
                 if digest.fields[index as usize] == FieldLink::Foreign {
                     let field = &class.field_refs[index as usize];
-                    note(Selector::new(&field.name, &field.descriptor));
+                    self.unresolved.insert(Selector::new(&field.name, &field.descriptor));
                 }
             }
         }
     }
+}
 
-    fn is_named(&self, owner: ClassId, name: &str, flags: Flags) -> bool {
+struct Evidence<'a> {
+    program: &'a Program,
+    families: Vec<Family<'a>>,
+    /// By class, an index of `families`.
+    family_of: Vec<u32>,
+    /// The classes that look members up by name, by each of their strings.
+    lookers: FxHashMap<&'a str, Vec<ClassId>>,
+    /// Those of all families.
+    unresolved: FxHashSet<Selector<'a>>,
+    is_linked_to: Vec<bool>,
+}
+
+impl<'a> Evidence<'a> {
+    fn new(program: &'a Program) -> Self {
+        let mut indexes = FxHashMap::default();
+        let index_of = |class| {
+            let next = indexes.len() as u32;
+            *indexes.entry(program.hierarchy.family(class)).or_insert(next)
+        };
+        let family_of: Vec<u32> = program.classes().map(index_of).collect();
+        let members = Lists::from_pairs(indexes.len(), family_of.iter().copied().zip(program.classes()).collect());
+        let families = (0..members.keys() as u32).into_par_iter().map(|index| Family::new(program, members.get(index)));
+        let families: Vec<Family> = families.collect();
+        let mut lookers: FxHashMap<&str, Vec<ClassId>> = FxHashMap::default();
+        for &looker in families.iter().flat_map(|family| &family.lookers) {
+            program.class(looker).strings.iter().for_each(|string| lookers.entry(string).or_default().push(looker));
+        }
+        let unresolved = families.iter().flat_map(|family| &family.unresolved).copied().collect();
+        let references = program.class_digests.par_iter().flat_map_iter(|digest| &digest.references);
+        let linked = references.filter_map(|it| if let Link::Exact(method) = it.link { Some(method.0) } else { None });
+        Evidence {
+            program,
+            families,
+            family_of,
+            lookers,
+            unresolved,
+            is_linked_to: marks(program.method_count(), linked),
+        }
+    }
+
+    fn family(&self, class: ClassId) -> &Family<'a> {
+        &self.families[self.family_of[class.0 as usize] as usize]
+    }
+
+    /// The families that may look a member up by its name.
+    fn namers(&self, owner: ClassId, name: &'a str, flags: Flags) -> impl Iterator<Item = &Family<'a>> {
         let hierarchy = &self.program.hierarchy;
-        let may_mean_it = |&looker: &ClassId| {
+        let may_mean_it = move |&&looker: &&ClassId| {
             let names_owner =
                 |it: &Constant| matches!(it, Constant::Class(name) if *name == hierarchy.class(owner).name);
-            hierarchy.package(looker) == hierarchy.package(owner)
+            !flags.has(Flags::PRIVATE) && hierarchy.package(looker) == hierarchy.package(owner)
                 || hierarchy.class(looker).constants.iter().any(names_owner)
         };
-        self.strings.contains(&(self.program.hierarchy.family(owner), name))
-            || !flags.has(Flags::PRIVATE)
-                && self.lookers.get(name).is_some_and(|lookers| lookers.iter().any(may_mean_it))
+        let lookers = self.lookers.get(name).into_iter().flatten().filter(may_mean_it);
+        let own = Some(self.family(owner)).filter(|family| family.strings.contains(name));
+        own.into_iter().chain(lookers.map(|&looker| self.family(looker)))
     }
 
     fn is_unresolved(&self, owner: ClassId, selector: Selector, flags: Flags) -> bool {
-        let family = flags.has(Flags::PRIVATE).then(|| self.program.hierarchy.family(owner));
-        self.unresolved.contains(&(family, selector))
+        (if flags.has(Flags::PRIVATE) { &self.family(owner).unresolved } else { &self.unresolved }).contains(&selector)
     }
 
     fn of_method(&self, id: MethodId) -> Option<Opening> {
@@ -181,7 +204,9 @@ impl<'a> Evidence<'a> {
             () if !is_initialiser && self.is_unresolved(owner, Selector::of(method), method.flags) => {
                 Opening::UnresolvedCall
             }
-            () if !is_initialiser && self.is_named(owner, &method.name, method.flags) => Opening::NamedByString,
+            () if !is_initialiser && self.namers(owner, &method.name, method.flags).next().is_some() => {
+                Opening::NamedByString
+            }
             () if method.annotated => Opening::Annotated,
             () if self.is_found_by_jdk(owner, method) => Opening::FoundByJdk,
             () if is_private && !self.is_linked_to[id.0 as usize] => Opening::NeverCalled,
@@ -215,11 +240,12 @@ impl<'a> Evidence<'a> {
         let is_final = field.flags.has(Flags::FINAL);
         // Only its own class can write a final field.
         let access = if is_final { Flags::PRIVATE } else { field.flags };
+        let namers = || self.namers(owner, &field.name, field.flags);
         if self.is_unresolved(owner, Selector::new(&field.name, &field.descriptor), access) {
             Exposure::Open
-        } else if !field.annotated && !self.is_named(owner, &field.name, field.flags) {
+        } else if !field.annotated && namers().next().is_none() {
             Exposure::Closed
-        } else if is_final && !self.overwriting_families.contains(self.program.hierarchy.family(owner)) {
+        } else if is_final && !namers().chain([self.family(owner)]).any(|family| family.overwrites_finals) {
             Exposure::Watched
         } else {
             Exposure::Open

@@ -2,6 +2,7 @@
 
 use super::{ClassId, FieldId, MethodId, Source};
 use crate::classfile::{Class, Field, Flags, Method, Name};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -15,31 +16,38 @@ pub struct Table {
     method_owners: Vec<ClassId>,
     field_owners: Vec<ClassId>,
     class_initialisers: Vec<Option<MethodId>>,
-    /// Asked of every call, where fetching the method's name would miss the cache.
+    /// Asked of every call, where fetching the method would miss the cache.
     is_constructor: Vec<bool>,
+    is_static: Vec<bool>,
 }
 
 impl Table {
     pub fn new(mut sources: Vec<Source>) -> Table {
         // Of identical copies the first stays, so a reported one must come first.
-        sources.sort_by(|a, b| {
+        sources.par_sort_unstable_by(|a, b| {
             (&a.class.name, &a.hash, !a.reported, &a.path).cmp(&(&b.class.name, &b.hash, !b.reported, &b.path))
         });
         sources.dedup_by(|a, b| a.hash == b.hash && a.class.name == b.class.name);
         let mut by_name = FxHashMap::default();
         let (mut first_method, mut first_field) = (vec![0], vec![0]);
         let (mut method_owners, mut field_owners) = (Vec::new(), Vec::new());
-        let mut class_initialisers = Vec::new();
         for (id, Source { class, .. }) in (0..).map(ClassId).zip(&sources) {
             by_name.entry(class.name.clone()).and_modify(|twice| *twice = None).or_insert(Some(id));
-            let initialiser = class.methods.iter().position(|it| &*it.name == "<clinit>" && &*it.descriptor == "()V");
-            class_initialisers.push(initialiser.map(|index| MethodId((method_owners.len() + index) as u32)));
             method_owners.extend(class.methods.iter().map(|_| id));
             field_owners.extend(class.fields.iter().map(|_| id));
             first_method.push(method_owners.len() as u32);
             first_field.push(field_owners.len() as u32);
         }
-        let is_constructor = sources.iter().flat_map(|it| &it.class.methods).map(|it| &*it.name == "<init>").collect();
+        let initialiser = |(source, first): (&Source, &u32)| {
+            let mut methods = source.class.methods.iter();
+            methods
+                .position(|it| &*it.name == "<clinit>" && &*it.descriptor == "()V")
+                .map(|at| MethodId(first + at as u32))
+        };
+        let class_initialisers = sources.par_iter().zip(&first_method).map(initialiser).collect();
+        let methods = sources.par_iter().flat_map_iter(|it| &it.class.methods);
+        let (is_constructor, is_static) =
+            methods.map(|it| (&*it.name == "<init>", it.flags.has(Flags::STATIC))).unzip();
         Table {
             sources,
             by_name,
@@ -49,6 +57,7 @@ impl Table {
             field_owners,
             class_initialisers,
             is_constructor,
+            is_static,
         }
     }
 
@@ -70,6 +79,14 @@ impl Table {
 
     pub fn methods(&self) -> impl Iterator<Item = MethodId> + use<> {
         (0..self.method_count() as u32).map(MethodId)
+    }
+
+    pub fn par_classes(&self) -> impl IndexedParallelIterator<Item = ClassId> + use<> {
+        (0..self.class_count() as u32).into_par_iter().map(ClassId)
+    }
+
+    pub fn par_methods(&self) -> impl IndexedParallelIterator<Item = MethodId> + use<> {
+        (0..self.method_count() as u32).into_par_iter().map(MethodId)
     }
 
     pub fn source(&self, class: ClassId) -> &Source {
@@ -120,6 +137,6 @@ impl Table {
     }
 
     pub fn is_static(&self, method: MethodId) -> bool {
-        self.method(method).flags.has(Flags::STATIC)
+        self.is_static[method.0 as usize]
     }
 }

@@ -2,6 +2,7 @@
 
 use super::extract::is_followed;
 use crate::classfile::{Flags, Handle};
+use crate::ir::{Node, Op, Value};
 use crate::program::digest::Origin;
 use crate::program::fields::has_reading_hook;
 use crate::program::members::FieldLink;
@@ -16,21 +17,18 @@ pub struct Exposure<'a> {
     unresolved: FxHashSet<(Option<&'a str>, &'a str)>,
     /// The fields that a method which is not confined may use before the confined ones are done.
     used_early: FxHashSet<FieldId>,
-    with_natives: FxHashSet<ClassId>,
     /// The classes whose fields a `readObject` method may take from a stream.
     with_reading_hooks: FxHashSet<ClassId>,
 }
 
 impl<'a> Exposure<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let has_natives = |&class: &ClassId| program.class(class).methods.iter().any(|it| it.flags.has(Flags::NATIVE));
         let has_hook = |&class: &ClassId| program.may_be_deserialised(class) && has_reading_hook(program, class);
         let mut exposure = Exposure {
             program,
             handled: FxHashSet::default(),
             unresolved: FxHashSet::default(),
             used_early: fields_used_early(program),
-            with_natives: program.classes().filter(has_natives).collect(),
             with_reading_hooks: program.classes().filter(has_hook).collect(),
         };
         program.classes().for_each(|class| exposure.note_unlisted_uses(class));
@@ -68,6 +66,18 @@ impl<'a> Exposure<'a> {
         parameters.filter(|(_, ty)| is_followed(**ty)).map(|(position, _)| position)
     }
 
+    /// Whether the method does no more with a parameter than compare it and ask for its type or length.
+    pub fn only_inspects(&self, method: MethodId, position: u16) -> bool {
+        let parameter = Value(position.into());
+        let digest = self.program.digest(method);
+        let uses_it = |node: &Node| {
+            !matches!(node.op, Op::Length(_) | Op::InstanceOf { .. }) && node.op.operands().any(|it| it == parameter)
+        };
+        !digest.leaked.contains(&position)
+            && escape::uses(self.program, method, position).next().is_none()
+            && self.program.lift(method).is_ok_and(|body| !body.nodes.iter().any(uses_it))
+    }
+
     pub fn is_result_exposed(&self, method: MethodId) -> bool {
         self.is_open(method) || !self.program.method(method).signature.result.is_some_and(is_followed)
     }
@@ -86,7 +96,7 @@ impl<'a> Exposure<'a> {
             || program.field_writers(id).is_none()
             || self.handled.contains(&id)
             || self.unresolved.contains(&(is_private.then(|| program.hierarchy.family(owner)), &*field.name))
-            || self.with_natives.contains(&owner)
+            || program.is_known_to_native_code[owner.0 as usize]
             || is_serialised && self.with_reading_hooks.contains(&owner)
     }
 
@@ -102,7 +112,7 @@ fn fields_used_early(program: &Program) -> FxHashSet<FieldId> {
     for method in program.methods().filter(|&method| program.is_constructor(method) && !program.is_confined(method)) {
         let owner = program.owner(method);
         if program.has_body(method) {
-            let writes = program.accesses_in(method).filter(|(_, access)| access.written.is_some());
+            let writes = program.writes_in(method);
             used.extend(writes.map(|(field, _)| field).filter(|&field| program.field_owner(field) == owner));
         } else {
             used.extend(program.fields_of(owner));

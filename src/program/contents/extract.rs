@@ -3,8 +3,8 @@
 //! Only arrays whose elements can matter are followed. Every other reference counts as unknown,
 //! and an array that goes where it is not followed has escaped, so no step relies on a type.
 
-use super::order;
 use super::sketch::{CallKind, CallSketch, Move, OUTSIDE_SLOT, Site, Sketch, Slot, SlotId, Use};
+use super::{holders, order};
 use crate::classfile::{Base, Class, Flags, Method, Signature, Type};
 use crate::ir::{BlockId, Body, Exit, Node, Op, Value};
 use crate::jdk::{Destination, Spec};
@@ -34,6 +34,7 @@ pub fn sketch(class: &Class, method: &Method, body: &Body, specs: Specs) -> Opti
         has_this: !method.flags.has(Flags::STATIC),
         sketch: Sketch { slots: vec![Slot::Outside], ..Sketch::default() },
         holders: vec![Holder::Unknown; body.nodes.len()],
+        use_counts: None,
         block: BlockId(0),
         at: Value(0),
     };
@@ -64,6 +65,7 @@ struct Extractor<'a> {
     has_this: bool,
     sketch: Sketch,
     holders: Vec<Holder>,
+    use_counts: Option<Vec<u8>>,
     block: BlockId,
     at: Value,
 }
@@ -103,7 +105,18 @@ impl Extractor<'_> {
     }
 
     fn add_site(&mut self) -> u32 {
-        self.sketch.sites.push(Site { value: self.at, block: self.block, uses: Vec::new(), returned: false });
+        let construction =
+            holders::preceding_construction(self.body, self.block, self.at).and_then(|(call, object)| {
+                let uses = self.use_counts.get_or_insert_with(|| holders::count_uses(self.body));
+                (uses[object.0 as usize] == 2).then_some(call)
+            });
+        self.sketch.sites.push(Site {
+            value: self.at,
+            block: self.block,
+            uses: Vec::new(),
+            returned: false,
+            construction,
+        });
         self.sketch.sites.len() as u32 - 1
     }
 
@@ -125,7 +138,12 @@ impl Extractor<'_> {
             Op::Invoke { ref arguments, .. }
                 if node.ty.is_some_and(Type::is_reference) && self.has_arrays(arguments) =>
             {
-                let is_new = match (self.specs)(self.at) {
+                let spec = (self.specs)(self.at);
+                if let Some(returned) = spec.and_then(Spec::returns) {
+                    self.holders[self.at.0 as usize] = self.holder(arguments[returned]);
+                    return;
+                }
+                let is_new = match spec {
                     Some(spec) => spec
                         .copies()
                         .is_some_and(|copy| copy.to == Destination::Result && self.is_held(arguments[copy.from])),
@@ -263,7 +281,8 @@ impl Extractor<'_> {
         let receivers = values.len() - signature.parameters.len();
         let mut arguments = Vec::new();
         for (position, &value) in values.iter().enumerate() {
-            if position >= receivers && is_followed(signature.parameters[position - receivers]) {
+            if position >= receivers && (self.is_held(value) || is_followed(signature.parameters[position - receivers]))
+            {
                 arguments.extend(self.hand_over(value).map(|slot| (position as u16, slot)));
             } else {
                 self.copy(value, OUTSIDE_SLOT);
@@ -280,7 +299,7 @@ impl Extractor<'_> {
         for (position, &value) in arguments.iter().enumerate() {
             let is_described = copies.is_some_and(|copy| copy.to == Destination::Argument(position))
                 || fills.is_some_and(|(array, _)| array == position);
-            if spec.keeps(position) || spec.writes(position) && !is_described {
+            if spec.keeps(position) && spec.returns() != Some(position) || spec.writes(position) && !is_described {
                 self.copy(value, OUTSIDE_SLOT);
             }
         }

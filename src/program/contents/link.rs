@@ -5,8 +5,9 @@
 
 use super::exposure::Exposure;
 use super::flow::{Graph, Node, OUTSIDE, Object};
+use super::holders;
 use super::retention::Retention;
-use super::sketch::{CallKind, CallSketch, Move, Site, Sketch, Slot, SlotId};
+use super::sketch::{CallKind, CallSketch, Move, Site, Sketch, Slot, SlotId, Use};
 use crate::program::{Call, FieldId, MethodId};
 use rustc_hash::FxHashMap;
 
@@ -34,6 +35,16 @@ struct LinkedSite<'a> {
     fields: Vec<FieldId>,
 }
 
+impl LinkedSite<'_> {
+    /// Each use, and whether nothing can have retained the array by then.
+    fn uses<'a>(&'a self, retains: &[bool]) -> impl Iterator<Item = (Node, bool)> + use<'a> {
+        let node = |used: &Use| self.base + used.slot;
+        let retained = self.site.uses.iter().filter(|used| retains[node(used) as usize]);
+        let retained = retained.fold(0, |mask, used| mask | used.hand_over);
+        self.site.uses.iter().map(move |used| (node(used), used.preceded_by & retained == 0))
+    }
+}
+
 struct LinkedCall<'a> {
     /// `None` if unknown code may make the result.
     targets: Option<&'a [MethodId]>,
@@ -49,6 +60,8 @@ struct Linker<'a> {
     unfinished_fields: Vec<FieldId>,
     /// For each method, an object that stands for the young arrays that it returns.
     new_results: FxHashMap<MethodId, Object>,
+    /// The young and old objects of the arrays that a constructor hands to one field and nowhere else.
+    new_fields: FxHashMap<(MethodId, FieldId), (Object, Object)>,
     sites: Vec<LinkedSite<'a>>,
 }
 
@@ -60,6 +73,7 @@ pub fn link<'a>(exposure: &'a Exposure<'a>, sketches: impl Iterator<Item = (Meth
         shared: FxHashMap::default(),
         unfinished_fields: Vec::new(),
         new_results: FxHashMap::default(),
+        new_fields: FxHashMap::default(),
         sites: Vec::new(),
     };
     linker.retention.assert(OUTSIDE);
@@ -72,9 +86,10 @@ pub fn link<'a>(exposure: &'a Exposure<'a>, sketches: impl Iterator<Item = (Meth
             linker.copy(late, early);
         }
     }
-    for site in std::mem::take(&mut linker.sites) {
-        linker.add_objects(&site, &retains);
-    }
+    let sites = std::mem::take(&mut linker.sites);
+    let is_stale = |site: &&LinkedSite| site.call.as_ref().is_some_and(|call| retains[call.stale as usize]);
+    sites.iter().filter(|site| !is_stale(site)).for_each(|site| linker.add_objects(site, &retains));
+    sites.iter().filter(is_stale).for_each(|site| linker.pass_result_on(site, &retains));
     linker.graph
 }
 
@@ -84,7 +99,12 @@ impl<'a> Linker<'a> {
             return node;
         }
         let node = match key {
-            Shared::Parameter(method, at) if !self.exposure.followed_parameters(method).any(|it| it == at) => OUTSIDE,
+            Shared::Parameter(method, at)
+                if !self.exposure.followed_parameters(method).any(|it| it == at)
+                    && !self.exposure.only_inspects(method, at) =>
+            {
+                OUTSIDE
+            }
             Shared::Result(method) if self.exposure.is_result_exposed(method) => OUTSIDE,
             Shared::Field(field) if self.exposure.is_field_exposed(field) => OUTSIDE,
             _ => self.graph.add_node(),
@@ -255,17 +275,15 @@ impl<'a> Linker<'a> {
     }
 
     fn add_objects(&mut self, linked: &LinkedSite, retains: &[bool]) {
-        let LinkedSite { site, method, base, .. } = *linked;
-        if let Some(call) = linked.call.as_ref().filter(|call| retains[call.stale as usize]) {
-            return self.pass_result_on(linked, call.targets);
-        }
+        let LinkedSite { site, method, .. } = *linked;
         let elements = self.graph.add_node();
         let (young, old) = (self.graph.add_object(elements), self.graph.add_object(elements));
         self.graph.earlier.push(old, young);
-        let retained = site.uses.iter().filter(|used| retains[(base + used.slot) as usize]);
-        let retained = retained.fold(0, |mask, used| mask | used.hand_over);
-        for used in &site.uses {
-            self.graph.origins.push(if used.preceded_by & retained == 0 { young } else { old }, base + used.slot);
+        for (node, is_young) in linked.uses(retains) {
+            self.graph.origins.push(if is_young { young } else { old }, node);
+        }
+        if let ([field], 1) = (&linked.fields[..], site.uses.iter().filter(|used| used.hand_over != 0).count()) {
+            self.new_fields.insert((method, *field), (young, old));
         }
         for &field in &linked.fields {
             let late = self.node(Shared::Field(field));
@@ -283,17 +301,35 @@ impl<'a> Linker<'a> {
     }
 
     /// The site is a call whose result is no new array, so its uses hold whatever is returned.
-    fn pass_result_on(&mut self, linked: &LinkedSite, targets: Option<&[MethodId]>) {
+    fn pass_result_on(&mut self, linked: &LinkedSite, retains: &[bool]) {
+        let targets = linked.call.as_ref().and_then(|call| call.targets);
         let value = if targets.is_some() { self.graph.add_node() } else { OUTSIDE };
         for &target in targets.unwrap_or_default() {
             let result = self.node(Shared::Result(target));
             self.copy(result, value);
         }
-        linked.site.uses.iter().for_each(|used| self.copy(value, linked.base + used.slot));
+        let borrowed = self.borrow_from_new_object(linked);
+        for (node, is_young) in linked.uses(retains) {
+            match borrowed.filter(|_| is_young) {
+                Some(young) => self.graph.origins.push(young, node),
+                None => self.copy(value, node),
+            }
+        }
         if linked.site.returned {
             let result = self.node(Shared::Result(linked.method));
             self.copy(value, result);
         }
+    }
+
+    /// An object for the time between a constructor and the first escape of what it built or of its array.
+    fn borrow_from_new_object(&mut self, linked: &LinkedSite) -> Option<Object> {
+        let LinkedSite { site, method, .. } = *linked;
+        let origin = holders::origin(self.exposure.program, method, site.construction?, site.value)?;
+        let &(built, old) = self.new_fields.get(&origin)?;
+        let borrowed = self.graph.add_object(self.graph.elements[built as usize]);
+        self.graph.earlier.push(borrowed, built);
+        self.graph.earlier.push(old, borrowed);
+        Some(borrowed)
     }
 
     fn new_result(&mut self, method: MethodId) -> Object {

@@ -6,6 +6,7 @@
 mod exposure;
 mod extract;
 mod flow;
+mod holders;
 mod link;
 mod lists;
 mod order;

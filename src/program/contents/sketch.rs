@@ -54,6 +54,8 @@ pub struct Site {
     pub block: BlockId,
     pub uses: Vec<Use>,
     pub returned: bool,
+    /// For a call on a new object, the constructor call that is its only other use, returns aside.
+    pub construction: Option<Value>,
 }
 
 pub struct Use {

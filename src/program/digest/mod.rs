@@ -48,7 +48,7 @@ impl Elements {
         Elements(1 << (if base == Base::Boolean { Base::Byte } else { base }) as u16)
     }
 
-    fn held_by(ty: Option<Type>) -> Elements {
+    pub fn held_by(ty: Option<Type>) -> Elements {
         match ty {
             Some(Type { base, dimensions: 1 }) => Elements::of(base),
             Some(Type { dimensions: 2.., .. }) => Elements::of(Base::Object),
@@ -103,6 +103,8 @@ pub struct Site {
     pub modelled: Option<Elements>,
     /// Whether the method can still return normally from here.
     pub precedes_return: bool,
+    /// Whether it is `this(...)` or `super(...)`: a constructor's call on no object of its own making.
+    pub is_chain_call: bool,
     arguments: (u32, u16),
 }
 
@@ -129,7 +131,7 @@ pub struct Digest {
     pub written: Elements,
     pub has_handlers: bool,
     /// For a constructor, the fields that one run may write more than once.
-    pub rewritten: Vec<FieldId>,
+    pub rewritten: Box<[FieldId]>,
     pub rejection: Option<Box<Rejection>>,
     /// Taken away when the regions are found.
     pub sketch: Option<Box<Sketch>>,
@@ -182,6 +184,8 @@ pub struct ClassDigest {
     pub handles: Vec<u32>,
     /// The entries of `Class::field_refs` that may be written from anywhere.
     pub written_by_handle: Vec<u16>,
+    /// The classes whose `Class` objects it hands to native code.
+    pub shown_to_native_code: Vec<ClassId>,
     /// If so, everything that the class names counts as named by a handle.
     pub has_rejected_method: bool,
     pub passes_wide_argument: bool,

@@ -16,15 +16,15 @@ pub fn lift(hierarchy: &Hierarchy, method: MethodId) -> Result<Body, Rejection> 
     catch_unwind(AssertUnwindSafe(lift)).unwrap_or_else(|_| Err(Rejection::internal()))
 }
 
-pub fn digest_class(hierarchy: &Hierarchy, id: ClassId) -> (ClassDigest, Vec<Digest>) {
+pub fn digest_class(hierarchy: &Hierarchy, id: ClassId, methods: &mut [Digest]) -> ClassDigest {
     let class = hierarchy.class(id);
     let fields = class.field_refs.iter().map(|field| hierarchy.link_field(field)).collect();
     let digest = ClassDigest { fields, ..ClassDigest::default() };
     let mut digester = Digester { hierarchy, id, class, digest, slots: vec![[None; 4]; class.method_refs.len()] };
     digester.digest.lambda_bodies = (0..class.call_sites.len()).map(|site| digester.lambda_body(site)).collect();
-    let methods = hierarchy.methods_of(id).map(|method| digester.method(method)).collect();
+    hierarchy.methods_of(id).zip(methods).for_each(|(method, digest)| *digest = digester.method(method));
     digester.list_handles();
-    (digester.digest, methods)
+    digester.digest
 }
 
 struct Digester<'a> {
@@ -122,7 +122,20 @@ impl Digester<'_> {
                     if action != Action::Touch || touched != Touched::None {
                         let arguments = keep_operands(&mut digest, arguments_of(op));
                         let bci = body.node(value).bci;
-                        digest.sites.push(Site { value, bci, action, touched, modelled, precedes_return, arguments });
+                        let is_chain_call = is_constructor
+                            && matches!(op, Op::Invoke { method, arguments, .. }
+                                if &*self.class.method_refs[*method as usize].name == "<init>"
+                                    && !arguments.first().is_some_and(|&receiver| digest.is_fresh(digest.uncast(receiver))));
+                        digest.sites.push(Site {
+                            value,
+                            bci,
+                            action,
+                            touched,
+                            modelled,
+                            precedes_return,
+                            is_chain_call,
+                            arguments,
+                        });
                     }
                 }
                 note_heap_use(body, op, precedes_return, &mut digest);
@@ -139,7 +152,7 @@ impl Digester<'_> {
                 }
             }
         }
-        digest.rewritten = control.rewritten(writes);
+        digest.rewritten = control.rewritten(writes).into();
         digest.sites.sort_by_key(|site| site.value);
         digest.sites.shrink_to_fit();
         digest.accesses.shrink_to_fit();
@@ -182,7 +195,9 @@ impl Digester<'_> {
         let action = match op {
             Op::Invoke { method, dispatch, arguments } => {
                 let index = self.reference(*method, *dispatch);
-                let modelled = self.model(body, self.digest.references[index as usize], arguments, digest);
+                let reference = self.digest.references[index as usize];
+                self.note_class_arguments(body, reference, &arguments[usize::from(*dispatch != Dispatch::Static)..]);
+                let modelled = self.model(body, reference, arguments, digest);
                 return Some((Action::Invoke(index), modelled));
             }
             Op::InvokeDynamic { site, .. } => {
@@ -210,6 +225,24 @@ impl Digester<'_> {
             _ => return None,
         };
         Some((action, None))
+    }
+
+    fn note_class_arguments(&mut self, body: &Body, reference: Reference, arguments: &[Value]) {
+        let (hierarchy, class) = (self.hierarchy, self.class);
+        let may_be_native = || match reference.link {
+            Link::Exact(target) | Link::Virtual { resolved: Resolved::Method(target), .. } => {
+                hierarchy.method(target).flags.has(Flags::NATIVE)
+            }
+            _ => platform::is_internal(&class.method_refs[reference.method as usize].class),
+        };
+        for &argument in arguments {
+            if let Op::Constant(index) = body.node(argument).op
+                && let Constant::Class(name) = &class.constants[index as usize]
+                && may_be_native()
+            {
+                self.digest.shown_to_native_code.extend(hierarchy.class_named(name));
+            }
+        }
     }
 
     fn model(&self, body: &Body, reference: Reference, arguments: &[Value], digest: &mut Digest) -> Option<Elements> {

@@ -268,3 +268,25 @@ fn a_missing_class_between_two_known_ones_hides_no_call_and_no_override() {
     .without("q/M", sealed());
     assert_eq!((&*program.runs("p/A.call"), &*program.called_by("p/C.m")), ("p/A.m?", "open"));
 }
+
+#[test]
+fn constructors_are_not_inherited_and_a_subclass_needs_one() {
+    let compiled = compile(&[(
+        "p/T.java",
+        "package p;
+        interface Tools { static void help() { } }
+        class Base implements Tools { public Base() { Tools.help(); inherited(); } public static void inherited() { } }
+        public class T extends Base {
+            public T() { }
+            public static class Local { Local() { } public int at() { return 0; } }
+            public static class Lent { protected Lent() { } public int at() { return 0; } }
+            public static int local(Local it) { return it.at(); }
+            public static int lent(Lent it) { return it.at(); }
+        }",
+    )]);
+    let program = compiled.build(sealed());
+    let is_open = |path: &str| program.called_by(path) == "open";
+    expect_only(is_open, "p/T.<init> p/Base.inherited", "p/Base.<init> p/Tools.help");
+    expect(|path| program.runs(path), &[("p/T.local", "p/T$Local.at"), ("p/T.lent", "p/T$Lent.at?")]);
+    assert_eq!(compiled.build(open()).runs("p/T.local"), "p/T$Local.at?");
+}

@@ -57,3 +57,24 @@ fn effects_cover_calls_call_backs_and_class_initialisation() {
         |path: &str| program.effects_on_return(program.m(path), program.last_call(path)).runs_unknown_code();
     expect_only(on_return, "T.swallows", "T.checks");
 }
+
+#[test]
+fn a_tabled_method_writes_its_receiver_if_the_input_holds_its_class() {
+    let compiled = compile(&[(
+        "T.java",
+        "final class Text { int count; byte[] value; static int made; void setLength(int n) { count = n; } }
+        class T { static void clear(Text text) { text.setLength(0); } }",
+    )]);
+    let program = compiled.edited(single_threaded(), |class| {
+        let members = class.method_refs.iter_mut().map(|it| &mut it.class);
+        let names = members.chain(class.field_refs.iter_mut().map(|it| &mut it.class)).chain([&mut class.name]);
+        names.filter(|name| &***name == "Text").for_each(|name| *name = "java/lang/StringBuilder".into());
+    });
+    let (method, call) = (program.m("T.clear"), program.last_call("T.clear"));
+    assert!(program.jdk_spec(method, call).is_some());
+    for effects in [program.effects(method, call), program.method_effects(method)] {
+        let writes = |field: &str| effects.may_write_field(program.f(&format!("java/lang/StringBuilder.{field}")));
+        expect_only(writes, "count value", "made");
+        assert!(effects.may_write_elements(Base::Byte) && !effects.may_write_elements(Base::Int));
+    }
+}

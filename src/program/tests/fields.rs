@@ -129,3 +129,19 @@ fn objects_and_classes_that_may_be_seen_half_built() {
     let program = compiled.edited(open(), |class| class.methods.iter_mut().for_each(|method| method.flags.0 &= !2));
     assert_eq!(program.ordinal_limit("Colour"), None, "outside code may call its constructors");
 }
+
+#[test]
+fn native_code_and_reflection_reach_the_classes_that_they_are_handed() {
+    let program = compile(&[(
+        "T.java",
+        r#"class Vm { static native void restore(Class<?> it); static void log(Class<?> it) { } }
+        class Archived { private static int[] saved; static { Vm.restore(Archived.class); if (saved == null) saved = new int[1]; } }
+        class Logged { private static int[] saved; static { Vm.log(Logged.class); saved = new int[1]; } }
+        class Victim { private final int size, other; Victim() { size = other = 1; } }
+        class Bystander { private final int size; Bystander() { size = 1; } }
+        class Tool { static void open() throws Exception { Victim.class.getDeclaredField("size").setAccessible(true); } }"#,
+    )])
+    .build(open());
+    let is_mutable = |path: &str| program.mutability(program.f(path)) == Mutable;
+    expect_only(is_mutable, "Archived.saved Victim.size", "Logged.saved Victim.other Bystander.size");
+}

@@ -57,3 +57,17 @@ fn a_closed_world_holds_what_its_entries_and_the_jdk_can_reach() {
     assert_eq!(error("Absent"), "entry Absent: the input has no such class");
     assert_eq!(error("Square"), "entry Square: Square has no method main");
 }
+
+#[test]
+fn reflection_inherited_by_a_subclass_opens_the_world() {
+    let compiled = compile(&[(
+        "App.java",
+        "class Stream extends java.io.ObjectInputStream { Stream() throws Exception { super(System.in); } }
+        class Parser { Object readObject() { return null; } }
+        class App {
+            static Object reads() throws Exception { return new Stream().readObject(); }
+            static Object parses() { return new Parser().readObject(); }
+        }",
+    )]);
+    expect_only(|start| compiled.build(entry(start)).closed_world_breach().is_some(), "App.reads", "App.parses");
+}

@@ -15,7 +15,7 @@ final class Tables {
     private static final int[] RETURNED = {1};
     private static final int[] ECHOED = {1};
     private static final int[] BOXED = {1};
-    private static final int[] SORTED = {1};
+    private static final int[] SORTED = {1}; // [unsorted]
     public static final int[] PUBLIC = {1};
     private static final int[] NAMED = {1};
 
@@ -39,11 +39,12 @@ final class Tables {
         set(LENT);
         echo(ECHOED);
         box[0] = BOXED;
-        Arrays.sort(SORTED);
+        Arrays.sort(SORTED); // [sort]
         int x = first(PLAIN) + PLAIN[0]; // reads plain
         x += NESTED[0][0]; // reads nested, nested
         x += LENT[0]; // reads lent set
-        return x + RETURNED[0] + ECHOED[0] + BOXED[0] + SORTED[0] + PUBLIC[0] + NAMED[0]; // reads ?, ?, ?, ?, ?, ?
+        x += SORTED[0]; // reads sort unsorted
+        return x + RETURNED[0] + ECHOED[0] + BOXED[0] + PUBLIC[0] + NAMED[0]; // reads ?, ?, ?, ?, ?
     }
 }
 
