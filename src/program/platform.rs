@@ -156,6 +156,31 @@ pub fn finds_members(method: &MethodRef) -> bool {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum MemberKind {
+    Field,
+    Method,
+    Constructor,
+}
+
+/// The members that the method hands out without being told their names.
+pub fn lists_members(method: &MethodRef) -> Option<MemberKind> {
+    let name = &*method.name;
+    match &*method.class {
+        "java/lang/Class" if matches!(name, "getFields" | "getDeclaredFields") => Some(MemberKind::Field),
+        "java/lang/Class" if matches!(name, "getMethods" | "getDeclaredMethods") => Some(MemberKind::Method),
+        "java/lang/Class" if starts_with_any(name, "getConstructor getDeclaredConstructor newInstance") => {
+            Some(MemberKind::Constructor)
+        }
+        "java/lang/invoke/MethodHandles$Lookup" if name == "findConstructor" => Some(MemberKind::Constructor),
+        _ => None,
+    }
+}
+
+pub fn makes_field_updater(method: &MethodRef) -> bool {
+    &*method.name == "newUpdater" && method.class.ends_with("FieldUpdater")
+}
+
 /// Whether the method can change a final field.
 pub fn overwrites_finals(method: &MethodRef) -> bool {
     method.class.ends_with("/misc/Unsafe")
@@ -169,7 +194,8 @@ pub fn makes_proxies(method: &MethodRef) -> bool {
 
 /// Whether the JDK creates subtypes of this type that only a resource file names.
 pub fn is_service(class: &str) -> bool {
-    class.contains("/spi/") || ["Provider", "Factory", "Driver", "Handler"].iter().any(|end| class.ends_with(end))
+    let endings = "Bundle Driver Factory Filter Formatter Handler Manager Provider";
+    class.contains("/spi/") || endings.split(' ').any(|end| class.ends_with(end))
 }
 
 /// Whether the virtual machine itself writes this field of the JDK.

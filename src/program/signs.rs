@@ -3,7 +3,7 @@
 use super::fields::Exposure;
 use super::graph::{Lists, marks};
 use super::members::{FieldLink, Link, Resolved, Selector};
-use super::platform;
+use super::platform::{self, MemberKind};
 use super::{ClassId, FieldId, MethodId, Program};
 use crate::classfile::{Constant, Flags, Method};
 use rayon::prelude::*;
@@ -18,6 +18,7 @@ pub enum Opening {
     UnresolvedCall,
     Handle,
     NamedByString,
+    Listed,
     Annotated,
     FoundByJdk,
     NeverCalled,
@@ -37,6 +38,7 @@ impl Opening {
             Opening::UnresolvedCall => "a call through a missing class may mean it",
             Opening::Handle => "a method handle or a rejected method may name it",
             Opening::NamedByString => "its name is a string constant",
+            Opening::Listed => "reflection may list the members of its class",
             Opening::Annotated => "it has a run-time annotation",
             Opening::FoundByJdk => "the JDK may call it by reflection",
             Opening::NeverCalled => "nothing calls it",
@@ -95,6 +97,9 @@ struct Family<'a> {
     unresolved: FxHashSet<Selector<'a>>,
     /// Those that look members up by name.
     lookers: Vec<ClassId>,
+    /// The classes whose members they may list: their own, and those that they hold as constants.
+    listed: Vec<(ClassId, MemberKind)>,
+    makes_updaters: bool,
 }
 
 impl<'a> Family<'a> {
@@ -105,6 +110,12 @@ impl<'a> Family<'a> {
             family.strings.extend(class.strings.iter().map(|string| &**string));
             family.lookers.extend(class.method_refs.iter().any(platform::finds_members).then_some(id));
             family.overwrites_finals |= class.method_refs.iter().any(platform::overwrites_finals);
+            family.makes_updaters |= class.method_refs.iter().any(platform::makes_field_updater);
+            for kind in class.method_refs.iter().filter_map(platform::lists_members).collect::<FxHashSet<_>>() {
+                let held =
+                    |it: &Constant| if let Constant::Class(name) = it { program.class_named(name) } else { None };
+                family.listed.extend(class.constants.iter().filter_map(held).chain([id]).map(|listed| (listed, kind)));
+            }
             family.note_unresolved(program, id);
         }
         family
@@ -139,6 +150,9 @@ struct Evidence<'a> {
     lookers: FxHashMap<&'a str, Vec<ClassId>>,
     /// Those of all families.
     unresolved: FxHashSet<Selector<'a>>,
+    /// Whether one of the families that list these members overwrites finals.
+    listed: FxHashMap<(ClassId, MemberKind), bool>,
+    makes_updaters: bool,
     is_linked_to: Vec<bool>,
 }
 
@@ -158,6 +172,11 @@ impl<'a> Evidence<'a> {
             program.class(looker).strings.iter().for_each(|string| lookers.entry(string).or_default().push(looker));
         }
         let unresolved = families.iter().flat_map(|family| &family.unresolved).copied().collect();
+        let mut listed = FxHashMap::default();
+        for family in &families {
+            family.listed.iter().for_each(|&key| *listed.entry(key).or_default() |= family.overwrites_finals);
+        }
+        let makes_updaters = families.iter().any(|family| family.makes_updaters);
         let references = program.class_digests.par_iter().flat_map_iter(|digest| &digest.references);
         let linked = references.filter_map(|it| if let Link::Exact(method) = it.link { Some(method.0) } else { None });
         Evidence {
@@ -166,6 +185,8 @@ impl<'a> Evidence<'a> {
             family_of,
             lookers,
             unresolved,
+            listed,
+            makes_updaters,
             is_linked_to: marks(program.method_count(), linked),
         }
     }
@@ -196,6 +217,7 @@ impl<'a> Evidence<'a> {
         let (hierarchy, method) = (&self.program.hierarchy, self.program.method(id));
         let (owner, is_private) = (hierarchy.owner(id), method.flags.has(Flags::PRIVATE));
         let is_initialiser = method.name.starts_with('<');
+        let kind = if hierarchy.is_constructor(id) { MemberKind::Constructor } else { MemberKind::Method };
         Some(match () {
             () if method.code.is_none() => return None,
             () if !hierarchy.has_complete_nest(owner) && (is_private || hierarchy.is_duplicated(owner)) => {
@@ -207,6 +229,7 @@ impl<'a> Evidence<'a> {
             () if !is_initialiser && self.namers(owner, &method.name, method.flags).next().is_some() => {
                 Opening::NamedByString
             }
+            () if self.listed.contains_key(&(owner, kind)) && &*method.name != "<clinit>" => Opening::Listed,
             () if method.annotated => Opening::Annotated,
             () if self.is_found_by_jdk(owner, method) => Opening::FoundByJdk,
             () if is_private && !self.is_linked_to[id.0 as usize] => Opening::NeverCalled,
@@ -241,11 +264,16 @@ impl<'a> Evidence<'a> {
         // Only its own class can write a final field.
         let access = if is_final { Flags::PRIVATE } else { field.flags };
         let namers = || self.namers(owner, &field.name, field.flags);
-        if self.is_unresolved(owner, Selector::new(&field.name, &field.descriptor), access) {
+        let listed = self.listed.get(&(owner, MemberKind::Field));
+        let is_overwritten =
+            || listed == Some(&true) || namers().chain([self.family(owner)]).any(|family| family.overwrites_finals);
+        // An updater needs no permission, and the name may reach it from anywhere.
+        let is_updatable = self.makes_updaters && field.flags.has(Flags::VOLATILE) && !field.flags.has(Flags::PRIVATE);
+        if is_updatable || self.is_unresolved(owner, Selector::new(&field.name, &field.descriptor), access) {
             Exposure::Open
-        } else if !field.annotated && namers().next().is_none() {
+        } else if !field.annotated && listed.is_none() && namers().next().is_none() {
             Exposure::Closed
-        } else if is_final && !namers().chain([self.family(owner)]).any(|family| family.overwrites_finals) {
+        } else if is_final && !is_overwritten() {
             Exposure::Watched
         } else {
             Exposure::Open

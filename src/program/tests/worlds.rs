@@ -71,3 +71,25 @@ fn reflection_inherited_by_a_subclass_opens_the_world() {
     )]);
     expect_only(|start| compiled.build(entry(start)).closed_world_breach().is_some(), "App.reads", "App.parses");
 }
+
+#[test]
+fn reflection_that_needs_no_name_or_gets_it_from_afar_is_a_sign() {
+    let compiled = compile(&[(
+        "App.java",
+        r#"import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+        class Box { volatile int at = 0; int plain = 0; }
+        class Updaters { static <T> AtomicIntegerFieldUpdater<T> of(Class<T> c, String n) { return AtomicIntegerFieldUpdater.newUpdater(c, n); } }
+        class Made { int size; Made(int n) { size = n; run(); } void run() { } }
+        class Maker { static Object make() throws Exception { return Made.class.getDeclaredConstructor(int.class).newInstance(9); } }
+        class Filled { int size; Filled() { size = 1; } }
+        class Filler { static void fill(Object o) throws Exception { for (var f : Filled.class.getDeclaredFields()) f.set(o, 9); } }
+        class App {
+            public static void main(String[] args) { Updaters.of(Box.class, "at").set(new Box(), 9); new Made(1); new Filled(); }
+        }"#,
+    )]);
+    for program in [compiled.build(sealed()), compiled.build(entry("App"))] {
+        assert_eq!(program.closed_world_breach(), None);
+        expect_only(|path| program.written_by(path) == "open", "Box.at Filled.size", "Box.plain Made.size");
+        expect_only(|path| program.called_by(path) == "open", "Made.<init>", "Made.run Filled.<init>");
+    }
+}
