@@ -164,6 +164,25 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// One line for each constraint, or for each pair that makes an equality. One in which two
+    /// variables have the same name would mislead, and is left out.
+    pub fn conjunction(&self, forms: &[Linear]) -> Vec<String> {
+        let is_ambiguous = |form: &Linear| {
+            let names: Vec<String> = form.vars().map(|var| self.variable(var)).collect();
+            (1..names.len()).any(|nth| names[..nth].contains(&names[nth]))
+        };
+        let line = |form: &Linear| match forms.contains(&-form) {
+            true if form.terms().last()?.1 > 0 => None,
+            true => {
+                let (var, factor) = *form.terms().last()?;
+                let left = Linear::from(var) * -factor;
+                Some(format!("{} = {}", self.form(&left), self.form(&(form + &left))))
+            }
+            false => Some(self.constraint(form)),
+        };
+        forms.iter().filter(|form| !is_ambiguous(form)).filter_map(line).collect()
+    }
+
     pub fn clause(&self, clause: &[Linear]) -> String {
         match clause {
             [] => "false".to_owned(),

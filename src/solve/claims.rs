@@ -4,6 +4,7 @@ use super::demand::predicates_behind;
 use super::index::{Indexed, fact_vars};
 use super::prover::{Knowledge, Prover};
 use super::search::Stop;
+use super::touched::Touched;
 use crate::certificate::Proof;
 use crate::constraints::{Access, Claim, Position, Predicate, Statement};
 use crate::ir::BlockId;
@@ -18,6 +19,8 @@ pub struct AccessProofs<'a> {
     pub access: &'a Access,
     pub proofs: Vec<(Claim, Proof)>,
     pub was_exhausted: bool,
+    /// What the searches for its open checks looked at.
+    pub touched: Touched,
 }
 
 impl AccessProofs<'_> {
@@ -31,6 +34,26 @@ impl AccessProofs<'_> {
 
     pub fn is_open(&self) -> bool {
         self.open_checks().next().is_some()
+    }
+
+    fn prove_checks(&mut self, prover: &mut Prover<'_>, knowledge: &Knowledge) {
+        let point = prover.index.before(self.position);
+        (self.was_exhausted, self.touched) = (false, Touched::default());
+        for claim in self.access.checks() {
+            if self.has(claim) || self.has(Claim::Unreachable) {
+                continue;
+            }
+            prover.touched = Touched::default();
+            let goal = self.access.goal(claim);
+            match prover.prove(point, &goal, knowledge) {
+                Ok(proved) if proved.needs_goal => self.proofs.push((claim, proved.proof)),
+                Ok(proved) => self.proofs = vec![(Claim::Unreachable, proved.without_goal(&goal))],
+                Err(stop) => {
+                    self.was_exhausted |= stop == Stop::Exhausted;
+                    self.touched.add(prover.touched);
+                }
+            }
+        }
     }
 
     /// The variables that its open checks are about.
@@ -49,35 +72,36 @@ impl<'a> Claims<'a> {
     pub fn new(prover: Prover<'a>) -> Claims<'a> {
         let statements = (0..).map(Position).zip(&prover.index.system.statements);
         let accesses = statements.filter_map(|(position, statement)| match statement {
-            Statement::Access(access) => {
-                Some(AccessProofs { position, access, proofs: Vec::new(), was_exhausted: false })
-            }
+            Statement::Access(access) => Some(AccessProofs {
+                position,
+                access,
+                proofs: Vec::new(),
+                was_exhausted: false,
+                touched: Touched::default(),
+            }),
             _ => None,
         });
         Claims { accesses: accesses.collect(), prover }
     }
 
-    pub fn prove_checks(&mut self, knowledge: &Knowledge) {
-        for entry in &mut self.accesses {
-            let point = self.prover.index.before(entry.position);
-            entry.was_exhausted = false;
-            for claim in entry.access.checks() {
-                if entry.has(claim) || entry.has(Claim::Unreachable) {
-                    continue;
-                }
-                match self.prover.prove(point, &entry.access.goal(claim), knowledge) {
-                    Ok(proved) if proved.needs_goal => entry.proofs.push((claim, proved.proof)),
-                    Ok(proved) => entry.proofs = vec![(Claim::Unreachable, proved.without_goal(2))],
-                    Err(stop) => entry.was_exhausted |= stop == Stop::Exhausted,
-                }
-            }
+    /// Tries each check with no predicate to rely on.
+    pub fn try_alone(&mut self) {
+        self.accesses.iter_mut().for_each(|entry| entry.prove_checks(&mut self.prover, &Knowledge::default()));
+    }
+
+    /// Tries again where what is now known could make a difference.
+    pub fn try_again(&mut self, knowledge: &Knowledge) {
+        let may_differ = |touched: Touched| knowledge.keys().any(|&predicate| touched.has_predicate(predicate));
+        self.prover.reconsider(may_differ);
+        for entry in self.accesses.iter_mut().filter(|entry| entry.was_exhausted || may_differ(entry.touched)) {
+            entry.prove_checks(&mut self.prover, knowledge);
         }
     }
 
     /// The predicates that could settle what is still open, sorted.
     pub fn wanted(&self) -> Vec<Predicate> {
         let (index, mut wanted) = (self.prover.index, Vec::new());
-        for entry in self.accesses.iter().filter(|entry| entry.is_open()) {
+        for entry in self.accesses.iter().filter(|entry| entry.touched.has_any_predicate()) {
             predicates_behind(index, entry.position, entry.roots(), &mut wanted);
             predicates_behind(
                 index,
@@ -109,7 +133,9 @@ impl<'a> Claims<'a> {
             {
                 match proved.needs_goal {
                     true => entry.proofs.push((Claim::Fails, proved.proof)),
-                    false => entry.proofs = vec![(Claim::Unreachable, proved.without_goal(2))],
+                    false => {
+                        entry.proofs = vec![(Claim::Unreachable, proved.without_goal(&entry.access.goal(Claim::Fails)))]
+                    }
                 }
             }
         }

@@ -3,7 +3,6 @@
 //! The states that break a check are projected onto the parameters, and the negation of any one
 //! constraint of that projection rules them out. What is found is then proved like anything else.
 
-use super::DomainChoice;
 use super::claims::{AccessProofs, guard_vars};
 use super::index::Indexed;
 use super::prover::{Knowledge, Prover};
@@ -16,11 +15,14 @@ use crate::linear::{Clause, Linear, Var};
 const MAX_ROUNDS: usize = 4;
 const MAX_CONJUNCTS: usize = 4;
 const FUEL: u64 = 20_000;
+/// Search steps for a method, and more for each access that asks.
+const STEPS: u64 = 2_500;
+const STEPS_PER_ACCESS: u64 = 150;
 
 pub struct Inference<'a> {
     index: &'a Indexed,
     knowledge: &'a Knowledge,
-    domain: DomainChoice,
+    base: &'a Prover<'a>,
     /// The parameters that a condition can name, and whether each is a reference.
     parameters: Vec<(Var, bool)>,
     /// Provers by what they assume, since neighbouring accesses often need the same.
@@ -29,9 +31,9 @@ pub struct Inference<'a> {
 }
 
 impl<'a> Inference<'a> {
-    pub fn new(index: &'a Indexed, knowledge: &'a Knowledge, domain: DomainChoice, names: &Names<'_>) -> Inference<'a> {
-        let fuel = Prover::new(index, domain).fuel;
-        Inference { index, knowledge, domain, parameters: names.nameable_parameters(), provers: Vec::new(), fuel }
+    pub fn new(base: &'a Prover<'a>, knowledge: &'a Knowledge, names: &Names<'_>) -> Inference<'a> {
+        let parameters = names.nameable_parameters();
+        Inference { index: base.index, knowledge, base, parameters, provers: Vec::new(), fuel: STEPS }
     }
 
     /// Runs a search that assumes the conjuncts. Guesses ignore overflow, which would hide their shape.
@@ -44,8 +46,8 @@ impl<'a> Inference<'a> {
         let assumed: Vec<Clause> = conjuncts.iter().map(guarded).collect();
         let found =
             self.provers.iter().position(|prover| prover.assumed == assumed && prover.ignores_overflow == is_guess);
-        let mut prover = found.map_or_else(|| Prover::new(self.index, self.domain), |found| self.provers.remove(found));
-        (prover.assumed, prover.ignores_overflow, prover.fuel) = (assumed, is_guess, self.fuel);
+        let mut prover = found.map_or_else(|| self.base.fork(is_guess, assumed), |found| self.provers.remove(found));
+        prover.fuel = self.fuel;
         let result = search(&mut prover);
         self.fuel = prover.fuel;
         self.provers.truncate(15);
@@ -55,6 +57,7 @@ impl<'a> Inference<'a> {
 
     /// The conjuncts of a condition that is proved to suffice and is not shown to make the access dead.
     pub fn condition(&mut self, entry: &AccessProofs<'_>) -> Option<Vec<Linear>> {
+        self.fuel += STEPS_PER_ACCESS;
         let mut conjuncts: Vec<Linear> = Vec::new();
         let mut open: Vec<Claim> = entry.open_checks().collect();
         for _ in 0..MAX_ROUNDS {

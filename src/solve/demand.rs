@@ -35,6 +35,9 @@ pub fn predicates_behind(
                 .flat_map(|edge| edge.arguments[parameter].vars())
                 .for_each(|input| queue.push_front((input, distance)));
         }
+        // A condition on it may be passed on as a flag: `check(i < a.length)`.
+        queue.extend(index.flags_set_by(var).map(|flag| (flag, distance + 1)));
+        queue.extend(index.seeded_by(var).filter(|&it| index.is_restricted(it, horizon)).map(|it| (it, distance + 2)));
         for &mention in index.mentions(var).iter().take_while(|&&mention| mention < horizon).take(MAX_MENTIONS) {
             let statement = system.statement(mention);
             match statement {

@@ -27,7 +27,7 @@ pub fn loop_invariants(
             proved.push(prover.index.unwrapped(&form, |_| false));
         }
     }
-    concise(proved).iter().map(|form| names.constraint(form)).collect()
+    names.conjunction(&concise(proved))
 }
 
 fn concise(mut forms: Vec<Linear>) -> Vec<Linear> {
@@ -80,7 +80,7 @@ pub fn known_at(
             && form.constant.abs() < 1 << 24
             && prover.prove(point, &[access.length.below(0), form.clone()], knowledge).is_ok()
     });
-    concise(facts).iter().map(|form| names.constraint(form)).collect()
+    names.conjunction(&concise(facts))
 }
 
 /// The clauses of the method's own `Pre` or `Post`, in the names of its parameters.

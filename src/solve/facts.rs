@@ -1,7 +1,7 @@
 //! Which facts a search takes in: those in scope that touch the variables it already has.
 
 use super::index::fact_vars;
-use super::search::{Decisions, GOAL, OpenClause, OpenPath, Row, Search, Stop};
+use super::search::{Decisions, GOAL, OpenClause, OpenPath, Row, Search};
 use crate::certificate::{Fact, Proof};
 use crate::constraints::{Application, Origin, Position, Statement};
 use crate::ir::BlockId;
@@ -22,10 +22,6 @@ impl Search<'_, '_> {
         if !self.tableau.has(var) && self.tableau.vars().len() < 2 * MAX_VARIABLES {
             self.tableau.add(var);
         }
-    }
-
-    fn is_in_use(&self, form: &Linear) -> bool {
-        form.vars().all(|var| self.tableau.has(var))
     }
 
     /// A guard of the goal matters only once something else mentions its variables.
@@ -157,6 +153,7 @@ impl Search<'_, '_> {
     }
 
     fn load_relied(&mut self, var: Var, at: Position, application: &Application, decisions: Decisions) {
+        self.prover.touched.note_predicate(application.predicate);
         let Some(known) = self.knowledge.get(&application.predicate) else { return };
         let touched = (application.arguments.iter().enumerate())
             .filter(|argument| argument.1.coefficient(var) != 0)
@@ -227,7 +224,7 @@ impl Search<'_, '_> {
 
     /// Loads an invariant that the current point violates, proving it first. With `climb`, the
     /// abstract domain is asked for more candidates.
-    pub fn load_invariant(&mut self, climb: bool) -> Result<bool, Stop> {
+    pub fn load_invariant(&mut self, climb: bool) -> bool {
         let index = self.prover.index;
         let parameters = self.tableau.vars().iter().filter(|&&var| index.parameter_index(var).is_some());
         let mut heads: SmallVec<[BlockId; 8]> = smallvec![];
@@ -245,29 +242,24 @@ impl Search<'_, '_> {
             let mut next = 0;
             while let Some(id) = self.prover.candidate(head, next) {
                 next += 1;
-                if self.is_wanted(head, id)? && self.prover.holds(id, self.knowledge) {
+                if self.is_wanted(head, id) && self.prover.holds(id, self.knowledge) {
                     let clause = self.prover.invariants[id as usize].clause.clone();
                     self.room += 1;
                     if self.load(Fact::Invariant(id), &clause, decisions, MAX_VARIABLES) {
-                        return Ok(true);
+                        return true;
                     }
                 }
             }
         }
-        Ok(false)
+        false
     }
 
-    fn is_wanted(&self, head: BlockId, id: u32) -> Result<bool, Stop> {
-        let (index, candidate) = (self.prover.index, &self.prover.invariants[id as usize]);
-        if candidate.is_refuted() || self.is_loaded.contains(&Fact::Invariant(id)) {
-            return Ok(false);
-        }
-        let mut vars = candidate.clause.iter().flat_map(Linear::vars);
-        if !vars.any(|var| self.tableau.has(var) && index.system.variable(var).block == head) {
-            return Ok(false);
-        }
-        let can_evaluate = candidate.clause.iter().all(|form| self.is_in_use(form));
-        Ok(self.is_thorough || !can_evaluate || !self.satisfies(&candidate.clause)?)
+    fn is_wanted(&self, head: BlockId, id: u32) -> bool {
+        let (system, clause) = (&self.prover.index.system, &self.prover.invariants[id as usize].clause);
+        let is_live = |var: Var| self.tableau.has(var) && system.variable(var).block == head;
+        clause.iter().flat_map(Linear::vars).any(is_live)
+            && (self.is_thorough || self.evaluate(clause) != Some(true))
+            && !self.is_loaded.contains(&Fact::Invariant(id))
     }
 
     /// What is to be proved after or inside a loop may hold all along.

@@ -26,7 +26,7 @@ impl<'a> Hypotheses<'a> {
         let index = Indexed::new(lower_traced(self.program, self.method, &self.body, clauses).system);
         let mut claims = Claims::new(Prover::new(&index, DomainChoice::Auto));
         claims.accesses.retain(|entry| bcis.contains(&entry.access.bci));
-        claims.prove_checks(&Knowledge::default());
+        claims.try_alone();
         claims.prove_rest(&Knowledge::default());
         claims.accesses.iter().any(|entry| entry.has(Claim::Unreachable)) || self.imply(clauses, &Clause::new())
     }

@@ -43,6 +43,8 @@ pub struct Indexed {
     restricted: Vec<Position>,
     /// Sorted: a variable, and a loop parameter that starts from it.
     seeds: Vec<(Var, Var)>,
+    /// Sorted: a variable, and a flag that is set where it is tested.
+    flags: Vec<(Var, Var)>,
 }
 
 /// The forms in a statement that gives a fact.
@@ -79,12 +81,18 @@ impl Indexed {
             mentions: pairs.into_iter().map(|pair| pair.1).collect(),
             restricted: first_restrictions(&system),
             seeds: loop_seeds(&system),
+            flags: Vec::new(),
             system,
         };
         for id in (0..indexed.system.blocks.len() as u32).map(BlockId) {
             let block = indexed.index_block(id);
+            let is_flag = |&&var: &&Var| indexed.system.variable(var).min == 0 && indexed.system.variable(var).max == 1;
+            for &flag in indexed.system.block(id).parameters.iter().filter(is_flag) {
+                indexed.flags.extend(block.informs.iter().map(|&tested| (tested, flag)));
+            }
             indexed.blocks.push(block);
         }
+        indexed.flags.sort_unstable();
         indexed
     }
 
@@ -177,8 +185,12 @@ impl Indexed {
 
     /// The loop parameters whose first value is computed from a variable.
     pub fn seeded_by(&self, var: Var) -> impl Iterator<Item = Var> + '_ {
-        let later = &self.seeds[self.seeds.partition_point(|seed| seed.0 < var)..];
-        later.iter().take_while(move |seed| seed.0 == var).map(|seed| seed.1)
+        paired_with(&self.seeds, var)
+    }
+
+    /// The parameters of joins that are set to a constant on paths that test a variable.
+    pub fn flags_set_by(&self, var: Var) -> impl Iterator<Item = Var> + '_ {
+        paired_with(&self.flags, var)
     }
 
     /// Which parameter of its block a variable is.
@@ -237,4 +249,9 @@ fn loop_seeds(system: &System) -> Vec<(Var, Var)> {
     seeds.sort_unstable();
     seeds.dedup();
     seeds
+}
+
+fn paired_with(pairs: &[(Var, Var)], var: Var) -> impl Iterator<Item = Var> + '_ {
+    let later = &pairs[pairs.partition_point(|pair| pair.0 < var)..];
+    later.iter().take_while(move |pair| pair.0 == var).map(|pair| pair.1)
 }

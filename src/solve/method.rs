@@ -49,10 +49,7 @@ pub fn finish(
 ) -> (MethodOutcome, MethodClaims) {
     let index = claims.prover.index;
     let knowledge = summaries.knowledge(wanted);
-    if !knowledge.is_empty() {
-        claims.prover.reconsider();
-        claims.prove_checks(&knowledge);
-    }
+    claims.try_again(&knowledge);
     claims.prove_rest(&knowledge);
 
     let proved = claims.accesses.iter().flat_map(|entry| entry.proofs.iter().map(|proof| (entry.position, proof.0)));
@@ -88,10 +85,10 @@ fn explain(
     outcome: &mut MethodOutcome,
 ) {
     let index = claims.prover.index;
-    let fresh = || Prover::new(index, options.domain);
-    let mut lenient = claims.prover.overflowed.map(|_| fresh().ignoring_overflow());
+    let fresh = || claims.prover.fork(false, Vec::new());
+    let mut lenient = None;
     let names = Names::new(program, outcome.method, body, &index.system);
-    let mut inference = Inference::new(index, knowledge, options.domain, &names);
+    let mut inference = None;
     let mut detailed = options.details.then(fresh);
     let is_copied = |bci: u16| claims.accesses.iter().filter(|entry| entry.access.bci == bci).count() > 1;
     for entry in claims.accesses.iter().filter(|entry| entry.is_open()) {
@@ -99,21 +96,17 @@ fn explain(
         let access = &mut outcome.accesses[found];
         let mut culprit: Option<Var> = None;
         if access.verdict == Verdict::Unproven && access.reason.is_none() {
-            let (reason, blamed) = reason(body, index, entry, lenient.as_mut(), knowledge);
+            let lenient =
+                entry.touched.overflowed.map(|_| lenient.get_or_insert_with(|| claims.prover.fork(true, Vec::new())));
+            let (reason, blamed) = reason(body, index, entry, lenient, knowledge);
             (access.reason, culprit) = (Some(reason), blamed);
             if reason == Reason::DependsOnCaller && !is_copied(access.bci) {
+                let inference = inference.get_or_insert_with(|| Inference::new(&claims.prover, knowledge, &names));
                 access.safe_if = inference.condition(entry).map(|conjuncts| names.condition(&conjuncts));
             }
         }
         let Some(prover) = &mut detailed else { continue };
         access.known = details::known_at(prover, knowledge, &names, entry.position, entry.access);
-        if access.reason == Some(Reason::Overflow) {
-            let mut prover = fresh();
-            entry
-                .open_checks()
-                .for_each(|claim| _ = prover.prove(index.before(entry.position), &entry.access.goal(claim), knowledge));
-            culprit = prover.overflowed;
-        }
         access.culprit = culprit.map(|var| match index.system.variable(var).origin {
             Origin::Node(node) | Origin::Wrapped { node, .. } => names.expression(node),
             _ => names.holder(var),

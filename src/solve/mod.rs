@@ -20,6 +20,7 @@ mod reasons;
 mod search;
 mod simplex;
 mod summaries;
+mod touched;
 mod walk;
 mod witness;
 
@@ -35,7 +36,7 @@ use crate::outcome::{MethodOutcome, Reason};
 use crate::program::{MethodId, Program};
 use claims::Claims;
 use index::Indexed;
-use prover::{Knowledge, Prover};
+use prover::Prover;
 use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
@@ -120,7 +121,7 @@ pub fn analyse<'a>(
     let try_alone = |&method: &MethodId| {
         isolated(|| {
             let mut claims = Claims::new(Prover::new(systems.get(method)?, options.domain));
-            claims.prove_checks(&Knowledge::default());
+            claims.try_alone();
             let wanted = claims.wanted();
             progress(usize::from(wanted.is_empty()));
             Ok((claims, wanted))

@@ -4,8 +4,9 @@ use super::DomainChoice;
 use super::candidates::{belongs_at, guarded, read_off, stride};
 use super::index::{Indexed, Point};
 use super::search::{GOAL, Search, Stop};
+use super::touched::Touched;
 use crate::certificate::{Fact, Proof};
-use crate::constraints::{Origin, Position, Predicate, Statement};
+use crate::constraints::{Block, Edge, Origin, Position, Predicate, Statement};
 use crate::domain::{Fuel, Intervals, Octagon, Polyhedron, loop_invariants, outermost_head};
 use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
@@ -16,7 +17,7 @@ use std::sync::Arc;
 const FUEL: u64 = 60_000;
 const FUEL_PER_STATEMENT: u64 = 100;
 /// Steps of an abstract domain for one nest of loops.
-const DOMAIN_FUEL: u64 = 400_000;
+const DOMAIN_FUEL: u64 = 60_000;
 /// How many invariants may wait on each other's proofs.
 const MAX_NESTING: usize = 12;
 const MAX_CANDIDATES: usize = 160;
@@ -37,10 +38,12 @@ pub type Knowledge = FxHashMap<Predicate, Arc<[Known]>>;
 pub enum Status {
     Untried,
     /// Assumed while its own proof is sought, as induction allows.
-    Pending,
+    Pending {
+        is_used: bool,
+    },
     /// With a proof for each edge into its block.
     Proved(Vec<Proof>),
-    Refuted,
+    Refuted(Touched),
 }
 
 #[derive(Clone)]
@@ -50,13 +53,7 @@ pub struct Candidate {
     pub status: Status,
 }
 
-impl Candidate {
-    pub fn is_refuted(&self) -> bool {
-        matches!(self.status, Status::Refuted)
-    }
-}
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Head {
     candidates: Vec<u32>,
     has_climbed: bool,
@@ -74,8 +71,8 @@ pub struct Prover<'a> {
     pub ignores_overflow: bool,
     /// What it takes for granted of the parameters. Its proofs then only serve to test that.
     pub assumed: Vec<Clause>,
-    /// A result that overflowed in some counterexample.
-    pub overflowed: Option<Var>,
+    /// Gathered over failed searches, until someone takes it.
+    pub touched: Touched,
 }
 
 pub struct Proved {
@@ -86,14 +83,18 @@ pub struct Proved {
 
 impl Proved {
     /// The proof as one of falsity, which has no hypotheses for the constraints of a goal.
-    pub fn without_goal(mut self, constraints: u32) -> Proof {
+    pub fn without_goal(mut self, goal: &[Linear]) -> Proof {
         self.proof.visit_mut(&mut |fact| {
             if let Fact::Hypothesis(index) = fact {
-                *index -= constraints;
+                *index -= goal.len() as u32;
             }
         });
         self.proof
     }
+}
+
+fn full_fuel(index: &Indexed) -> u64 {
+    FUEL + FUEL_PER_STATEMENT * index.system.statements.len() as u64
 }
 
 impl<'a> Prover<'a> {
@@ -104,15 +105,31 @@ impl<'a> Prover<'a> {
             invariants: Vec::new(),
             heads: FxHashMap::default(),
             pending: Vec::new(),
-            fuel: FUEL + FUEL_PER_STATEMENT * index.system.statements.len() as u64,
+            fuel: full_fuel(index),
             ignores_overflow: false,
             assumed: Vec::new(),
-            overflowed: None,
+            touched: Touched::default(),
         }
     }
 
-    pub fn ignoring_overflow(self) -> Prover<'a> {
-        Prover { ignores_overflow: true, ..self }
+    /// A prover for hypothetical questions. It starts from what this one has settled, without the proofs.
+    pub fn fork(&self, ignores_overflow: bool, assumed: Vec<Clause>) -> Prover<'a> {
+        let copy = |candidate: &Candidate| Candidate {
+            block: candidate.block,
+            clause: candidate.clause.clone(),
+            status: if let Status::Proved(_) = candidate.status {
+                Status::Proved(Vec::new())
+            } else {
+                candidate.status.clone()
+            },
+        };
+        let (invariants, heads) = (self.invariants.iter().map(copy).collect(), self.heads.clone());
+        let mut fork = Prover { invariants, heads, ignores_overflow, ..Prover::new(self.index, self.domain) };
+        fork.reconsider(|touched| {
+            (ignores_overflow && touched.overflowed.is_some())
+                || assumed.iter().flatten().flat_map(Linear::vars).any(|var| touched.has_variable(var))
+        });
+        Prover { assumed, ..fork }
     }
 
     pub fn prove(&mut self, point: Point, goal: &[Linear], knowledge: &Knowledge) -> Result<Proved, Stop> {
@@ -131,13 +148,14 @@ impl<'a> Prover<'a> {
         refutation.map(|(proof, decisions)| Proved { proof, needs_goal: decisions & GOAL != 0 })
     }
 
-    /// Gives the refuted candidates another chance, now that more is known.
-    pub fn reconsider(&mut self) {
-        self.invariants
-            .iter_mut()
-            .filter(|candidate| candidate.is_refuted())
-            .for_each(|candidate| candidate.status = Status::Untried);
-        (self.fuel, self.overflowed) = (Prover::new(self.index, self.domain).fuel, None);
+    /// Gives another chance to the refuted candidates whose failure may not happen again.
+    pub fn reconsider(&mut self, may_differ: impl Fn(Touched) -> bool) {
+        for candidate in &mut self.invariants {
+            if matches!(candidate.status, Status::Refuted(touched) if may_differ(touched)) {
+                candidate.status = Status::Untried;
+            }
+        }
+        self.fuel = full_fuel(self.index);
     }
 
     /// The `nth` candidate for a loop head.
@@ -209,37 +227,57 @@ impl<'a> Prover<'a> {
 
     /// Whether a candidate holds, provided that those still pending do.
     pub fn holds(&mut self, id: u32, knowledge: &Knowledge) -> bool {
-        match self.invariants[id as usize].status {
+        match &mut self.invariants[id as usize].status {
             Status::Untried if self.pending.len() < MAX_NESTING => {}
-            Status::Untried | Status::Refuted => return false,
-            Status::Pending | Status::Proved(_) => return true,
+            Status::Untried => return false,
+            Status::Refuted(touched) => {
+                self.touched.add(*touched);
+                return false;
+            }
+            Status::Pending { is_used } => {
+                *is_used |= self.pending.last() != Some(&id);
+                return true;
+            }
+            Status::Proved(_) => return true,
         }
-        self.invariants[id as usize].status = Status::Pending;
+        self.invariants[id as usize].status = Status::Pending { is_used: false };
         self.pending.push(id);
+        let outer = std::mem::take(&mut self.touched);
         let proofs = self.prove_on_edges(id, knowledge);
+        let touched = std::mem::replace(&mut self.touched, outer);
         self.pending.pop();
         let holds = proofs.is_some();
-        self.invariants[id as usize].status = proofs.map_or(Status::Refuted, Status::Proved);
+        let before = std::mem::replace(
+            &mut self.invariants[id as usize].status,
+            proofs.map_or(Status::Refuted(touched), Status::Proved),
+        );
         if !holds {
-            self.withdraw_unsupported(knowledge);
+            self.touched.add(touched);
+            if matches!(before, Status::Pending { is_used: true }) {
+                self.withdraw_unsupported(knowledge);
+            }
         }
         holds
     }
 
     fn prove_on_edges(&mut self, id: u32, knowledge: &Knowledge) -> Option<Vec<Proof>> {
-        let Candidate { block: head, clause, .. } = self.invariants[id as usize].clone();
-        let block = self.index.system.block(head);
+        let (index, Candidate { block: head, clause, .. }) = (self.index, self.invariants[id as usize].clone());
+        let block = index.system.block(head);
         let mut proofs = vec![Proof::Farkas(Vec::new()); block.edges.len()];
         // A wrong guess most often fails on entry, where the proof is also cheapest.
         let mut edges: Vec<_> = block.edges.iter().enumerate().collect();
         edges.sort_by_key(|edge| edge.1.from >= head);
         for (position, edge) in edges {
-            let argument = |var: Var| match block.parameters.binary_search(&var) {
-                Ok(parameter) => Some(edge.arguments[parameter].clone()),
-                Err(_) => Some(var.into()),
-            };
-            let goal: Clause = clause.iter().map(|form| form.substitute(argument)).collect::<Option<_>>()?;
-            proofs[position] = self.prove(self.index.end_of(edge.from), &goal, knowledge).ok()?.proof;
+            let goal = on_edge(block, edge, &clause)?;
+            let mut search = Search::new(self, knowledge, index.end_of(edge.from), &goal);
+            match search.run([]) {
+                Ok(refutation) => proofs[position] = refutation.0,
+                Err(Stop::Exhausted) => return None,
+                Err(Stop::Counterexample) => {
+                    refute_others(&mut search, head, edge);
+                    return None;
+                }
+            }
         }
         Some(proofs)
     }
@@ -250,7 +288,7 @@ impl<'a> Prover<'a> {
         proof.visit(&mut |fact| {
             supported &= match *fact {
                 Fact::Invariant(id) => {
-                    matches!(self.invariants[id as usize].status, Status::Pending | Status::Proved(_))
+                    matches!(self.invariants[id as usize].status, Status::Pending { .. } | Status::Proved(_))
                 }
                 Fact::Relied { at, clause } => match self.index.system.statement(at) {
                     Statement::Rely(application) => knowledge
@@ -278,6 +316,28 @@ impl<'a> Prover<'a> {
                     changed = true;
                 }
             }
+        }
+    }
+}
+
+/// A clause about the parameters of a block, as one about what an edge passes for them.
+fn on_edge(block: &Block, edge: &Edge, clause: &[Linear]) -> Option<Clause> {
+    let argument = |var: Var| match block.parameters.binary_search(&var) {
+        Ok(parameter) => Some(edge.arguments[parameter].clone()),
+        Err(_) => Some(var.into()),
+    };
+    clause.iter().map(|form| form.substitute(argument)).collect()
+}
+
+/// One counterexample usually breaks several candidates, and this saves a search for each.
+fn refute_others(search: &mut Search<'_, '_>, head: BlockId, edge: &Edge) {
+    let block = search.prover.index.system.block(head);
+    for nth in 0..search.prover.heads[&head].candidates.len() {
+        let id = search.prover.heads[&head].candidates[nth] as usize;
+        let Candidate { clause, status: Status::Untried, .. } = &search.prover.invariants[id] else { continue };
+        let held_before = edge.from < head || search.evaluate(clause) == Some(true);
+        if held_before && on_edge(block, edge, clause).is_some_and(|after| search.evaluate(&after) == Some(false)) {
+            search.prover.invariants[id].status = Status::Refuted(search.prover.touched);
         }
     }
 }

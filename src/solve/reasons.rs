@@ -24,7 +24,7 @@ pub fn reason(
     if let Some(lenient) = lenient {
         let point = index.before(entry.position);
         if entry.open_checks().all(|claim| lenient.prove(point, &entry.access.goal(claim), knowledge).is_ok()) {
-            return (Reason::Overflow, None);
+            return (Reason::Overflow, entry.touched.overflowed);
         }
     }
     if entry.was_exhausted {

@@ -130,7 +130,11 @@ impl<'s, 'a> Search<'s, 'a> {
         for var in self.goal.last().into_iter().flat_map(Linear::vars).chain(roots) {
             self.activate(var);
         }
-        self.refute()
+        let refutation = self.refute();
+        if refutation.is_err() {
+            self.tableau.vars().iter().for_each(|&var| self.prover.touched.note_variable(var));
+        }
+        refutation
     }
 
     fn step(&mut self) -> Result<(), Stop> {
@@ -151,13 +155,13 @@ impl<'s, 'a> Search<'s, 'a> {
             if let Some(violated) = self.violated_clause()? {
                 return self.cases(violated);
             }
-            if self.load_invariant(false)? {
+            if self.load_invariant(false) {
                 continue;
             }
             if let Some((join, decisions)) = self.informative_join() {
                 return self.each_path(join, decisions);
             }
-            if self.load_invariant(true)? {
+            if self.load_invariant(true) {
                 continue;
             }
             return match self.tableau.cut() {
@@ -174,9 +178,8 @@ impl<'s, 'a> Search<'s, 'a> {
             }
             _ => false,
         };
-        if self.prover.overflowed.is_none() {
-            self.prover.overflowed = self.tableau.vars().iter().copied().filter(overflows).min();
-        }
+        let touched = &mut self.prover.touched;
+        touched.overflowed = touched.overflowed.or_else(|| self.tableau.vars().iter().copied().filter(overflows).min());
         Stop::Counterexample
     }
 
@@ -215,7 +218,13 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(None)
     }
 
-    pub fn satisfies(&self, clause: &[Linear]) -> Result<bool, Stop> {
+    /// Whether a clause holds at the current point, if that has a value for all its variables.
+    pub fn evaluate(&self, clause: &[Linear]) -> Option<bool> {
+        let is_in_use = clause.iter().flat_map(Linear::vars).all(|var| self.tableau.has(var));
+        is_in_use.then(|| self.satisfies(clause).ok())?
+    }
+
+    fn satisfies(&self, clause: &[Linear]) -> Result<bool, Stop> {
         for constraint in clause {
             if self.tableau.value(constraint)? >= 0 {
                 return Ok(true);

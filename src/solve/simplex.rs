@@ -102,7 +102,13 @@ impl Tableau {
     pub fn value(&self, form: &Linear) -> Result<i128, Overflow> {
         let mut sum = if self.denominator == 1 { form.constant } else { times(form.constant, self.denominator)? };
         for &(var, coefficient) in form.terms() {
-            sum = sum.checked_add(times(self.point[self.column(var)], coefficient)?).ok_or(Overflow)?;
+            let value = self.point[self.column(var)];
+            sum = match coefficient {
+                1 => sum.checked_add(value),
+                -1 => sum.checked_sub(value),
+                _ => sum.checked_add(times(value, coefficient)?),
+            }
+            .ok_or(Overflow)?;
         }
         Ok(sum)
     }
