@@ -1,14 +1,14 @@
 //! What each predicate talks about, and which methods must establish it.
 
-use super::symbol::is_floating;
+use super::symbol::{has_width, is_floating};
 use super::system::Predicate;
 use crate::classfile::{Base, Flags, Instruction, Method, Type};
 use crate::ir::{Op, Value};
 use crate::program::{ClassId, FieldId, MethodId, Mutability, Program};
 
-/// These keep every predicate under 64 arguments.
+/// The hints of an `Application` have one bit for each argument.
+const MAX_ARGUMENTS: usize = 64;
 const MAX_PARAMETERS: usize = 12;
-const MAX_FOOTPRINT: usize = 9;
 const MAX_INVARIANT_FIELDS: usize = 16;
 
 /// What a method may conclude from reading a field twice.
@@ -77,7 +77,11 @@ impl Interface {
         let tracked = program.footprint(id).iter().filter(|&&(parameter, field)| {
             tracking(program, id, first == 1 && parameter == Some(0), field) != Tracking::Nothing
         });
-        for &(parameter, field) in tracked.take(MAX_FOOTPRINT) {
+        let size = |ty: Type| 1 + usize::from(has_width(ty));
+        let mut room = MAX_ARGUMENTS - inputs.iter().map(|input| input.1).chain(result).map(size).sum::<usize>();
+        for &(parameter, field) in tracked {
+            let Some(rest) = room.checked_sub(2 * size(program.field(field).ty)) else { break };
+            room = rest;
             if is_constructor(method) && parameter == Some(0) {
                 changed.push((parameter, field));
                 continue;

@@ -70,11 +70,11 @@ impl<'a> Names<'a> {
         let clauses = clauses.iter().filter(|clause| clause.last().is_none_or(|last| !is_null_test(&last)));
         let clauses =
             clauses.filter(|clause| clause.iter().flat_map(Linear::vars).all(|var| names[var.0 as usize].is_some()));
-        clauses
-            .map(|clause| {
-                renamed.clause(&clause.iter().filter(|form| !is_null_test(form)).cloned().collect::<Clause>())
-            })
-            .collect()
+        let clauses = clauses.map(|clause| clause.iter().filter(|form| !is_null_test(form)).cloned().collect());
+        let (plain, guarded): (Vec<Clause>, Vec<Clause>) = clauses.partition(|clause: &Clause| clause.len() == 1);
+        let mut lines = renamed.conjunction(&plain.into_iter().flatten().collect::<Vec<_>>());
+        lines.extend(guarded.iter().map(|clause| renamed.clause(clause)));
+        lines
     }
 
     /// The parameters that are numbers, arrays or strings, and whether each is a reference.
@@ -122,6 +122,11 @@ impl<'a> Names<'a> {
             Origin::Auxiliary => return format!("t{}", var.0),
         };
         if self.numbered { format!("{name}#{}", var.0) } else { name }
+    }
+
+    /// Whether a variable is called something other than the expression that computes it.
+    pub fn has_own_name(&self, var: Var) -> bool {
+        !self.variable(var).starts_with('(')
     }
 
     /// Whether every variable of the form has a name that a programmer would recognise.

@@ -14,6 +14,8 @@ use crate::linear::{Clause, Linear, Var};
 
 const MAX_ROUNDS: usize = 4;
 const MAX_CONJUNCTS: usize = 4;
+/// To ask for more than this is only to ask that nothing gets as far as the access.
+const LARGE: i128 = 1 << 24;
 const FUEL: u64 = 20_000;
 /// Search steps for a method, and more for each access that asks.
 const STEPS: u64 = 2_500;
@@ -111,8 +113,9 @@ impl<'a> Inference<'a> {
     fn remedy(&mut self, entry: &AccessProofs<'_>, claim: Claim, conjuncts: &[Linear]) -> Option<Linear> {
         let (point, knowledge, goal) = (self.index.before(entry.position), self.knowledge, entry.access.goal(claim));
         let forms: Vec<Linear> = self.parameters.iter().map(|parameter| parameter.0.into()).collect();
-        let failing =
-            self.under(conjuncts, true, |prover| witness(prover, knowledge, point, &goal, &forms, Scope::Failure))?;
+        let failing = self
+            .under(conjuncts, true, |prover| witness(prover, knowledge, point, &goal, &forms, Scope::Failure))
+            .ok()?;
         let minimal = Polyhedron::from_constraints(&failing.constraints, &mut Fuel::new(FUEL)).constraints();
         let remedies =
             minimal.iter().filter_map(|form| form.negated().substitute(|var| forms.get(var.0 as usize).cloned()));
@@ -120,7 +123,8 @@ impl<'a> Inference<'a> {
             [(var, ..0)] => form.constant < 0 && self.parameters.contains(&(var, true)),
             _ => form.terms().is_empty(),
         };
-        let mut remedies: Vec<Linear> = remedies.filter(|form| !asks_for_null(form)).collect();
+        let mut remedies: Vec<Linear> =
+            remedies.filter(|form| !asks_for_null(form) && form.constant > -LARGE).collect();
         // The likeliest to be about the check, rather than about the path to it.
         let lengthens = |form: &Linear| entry.access.length.vars().any(|var| form.coefficient(var) > 0);
         let raises =

@@ -68,12 +68,13 @@ pub fn known_at(
         vars.iter().map(|&var| Linear::from(var)).filter(|form| names.are_known(form)).take(6).collect();
     let mut paths = [Claim::Upper, Claim::Lower].into_iter();
     let Some(path) =
-        paths.find_map(|claim| witness(prover, knowledge, point, &access.goal(claim), &forms, Scope::Path))
+        paths.find_map(|claim| witness(prover, knowledge, point, &access.goal(claim), &forms, Scope::Path).ok())
     else {
         return Vec::new();
     };
     let mut facts: Vec<Linear> =
         path.constraints.iter().filter_map(|form| form.substitute(|var| Some(forms[var.0 as usize].clone()))).collect();
+    facts.iter_mut().for_each(|form| *form = index.unwrapped(form, |var| names.has_own_name(var)));
     let is_trivial = |form: &Linear| matches!(form.terms(), &[(var, 1)] if index.system.variable(var).min == -1 && form.constant >= 0);
     facts.retain(|form| {
         !is_trivial(form)

@@ -1,5 +1,6 @@
 //! A constraint system with the tables that let a search find the few facts that matter to it.
 
+use super::candidates::loop_test;
 use crate::constraints::{Application, Origin, Position, Statement, System};
 use crate::ir::BlockId;
 use crate::linear::{Linear, Var};
@@ -28,6 +29,8 @@ pub struct BlockIndex {
     /// For a join: the outer variables of which some path into it knows something.
     pub informs: Vec<Var>,
     pub is_loop_head: bool,
+    /// For a loop head: the guard by which it goes into its body.
+    pub test: Option<Linear>,
     /// For a loop head: what the abstract domain finds for the loops that it belongs to.
     pub guesses: OnceLock<Vec<(BlockId, Linear)>>,
 }
@@ -107,6 +110,7 @@ impl Indexed {
             dead: above.and_then(|above| above.dead).or_else(|| block.statements.clone().map(Position).find(is_false)),
             informs: if is_join && !is_loop_head { self.informed_by_paths(id) } else { Vec::new() },
             is_loop_head,
+            test: is_loop_head.then(|| loop_test(self, id)).flatten(),
             guesses: OnceLock::new(),
         }
     }

@@ -1,7 +1,7 @@
 //! Proves goals in one method, and the loop invariants that they turn out to need.
 
 use super::DomainChoice;
-use super::candidates::{belongs_at, guarded, read_off, stride};
+use super::candidates::{belongs_at, guarded, read_off, stride, while_running};
 use super::index::{Indexed, Point};
 use super::search::{GOAL, Search, Stop};
 use super::touched::Touched;
@@ -185,14 +185,26 @@ impl<'a> Prover<'a> {
             && self.domain.can_express(&form)
             && belongs_at(self.index, head, &form)
         {
-            let id = self.invariants.len() as u32;
-            self.invariants.push(Candidate {
-                block: head,
-                clause: guarded(self.index, head, form),
-                status: Status::Untried,
-            });
-            self.head(head).candidates.push(id);
+            self.add_candidate(head, guarded(self.index, head, form));
         }
+    }
+
+    /// What is false on entry may be so only when the loop does not run, as `j < n` for `j = 0`.
+    fn suggest_while_running(&mut self, id: u32) {
+        let Candidate { block: head, ref clause, .. } = self.invariants[id as usize];
+        let Some(clause) = while_running(self.index, head, clause) else { return };
+        let candidates = &self.heads[&head].candidates;
+        if candidates.len() < MAX_CANDIDATES
+            && candidates.iter().all(|&id| self.invariants[id as usize].clause != clause)
+        {
+            self.add_candidate(head, clause);
+        }
+    }
+
+    fn add_candidate(&mut self, head: BlockId, clause: Clause) {
+        let id = self.invariants.len() as u32;
+        self.invariants.push(Candidate { block: head, clause, status: Status::Untried });
+        self.head(head).candidates.push(id);
     }
 
     /// Adds what the abstract domain finds. `matters` says which variables the caller is stuck on.
@@ -275,6 +287,9 @@ impl<'a> Prover<'a> {
                 Err(Stop::Exhausted) => return None,
                 Err(Stop::Counterexample) => {
                     refute_others(&mut search, head, edge);
+                    if edge.from < head {
+                        self.suggest_while_running(id);
+                    }
                     return None;
                 }
             }
@@ -336,7 +351,11 @@ fn refute_others(search: &mut Search<'_, '_>, head: BlockId, edge: &Edge) {
         let id = search.prover.heads[&head].candidates[nth] as usize;
         let Candidate { clause, status: Status::Untried, .. } = &search.prover.invariants[id] else { continue };
         let held_before = edge.from < head || search.evaluate(clause) == Some(true);
-        if held_before && on_edge(block, edge, clause).is_some_and(|after| search.evaluate(&after) == Some(false)) {
+        let has_second_chance = edge.from < head && while_running(search.prover.index, head, clause).is_some();
+        if held_before
+            && !has_second_chance
+            && on_edge(block, edge, clause).is_some_and(|after| search.evaluate(&after) == Some(false))
+        {
             search.prover.invariants[id].status = Status::Refuted(search.prover.touched);
         }
     }

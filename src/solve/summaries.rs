@@ -128,8 +128,15 @@ impl<'a> Unknown<'a> {
         knowledge.insert(self.predicate, self.current.iter().map(|entry| entry.0.clone()).collect());
     }
 
-    /// Weakens the guess that a clause comes from, which cannot be proved at the site.
-    fn weaken(&mut self, (site, clause): (usize, usize), stop: Stop, prover: &mut Prover<'_>, group: &Group<'_>) {
+    /// Weakens the guess that a clause comes from, which was not proved at the site. False if a
+    /// closer look proves it after all.
+    fn weaken(
+        &mut self,
+        (site, clause): (usize, usize),
+        stop: Stop,
+        prover: &mut Prover<'_>,
+        group: &Group<'_>,
+    ) -> bool {
         let (place, (known, part)) = (self.sites[site], self.current[clause].clone());
         let application = place.application();
         let is_guarded = self.parts[part].unless.is_some() && known.clause.first() == self.parts[part].unless.as_ref();
@@ -137,11 +144,19 @@ impl<'a> Unknown<'a> {
         let may_join = stop == Stop::Counterexample && self.hulls < MAX_HULLS + HULLS_PER_SITE * self.sites.len();
         let point = place.index.before(place.position);
         let goal = application.instance(&known.clause).filter(|_| may_join);
-        let Some(mut path) =
-            goal.and_then(|goal| witness(prover, &group.knowledge, point, &goal, &application.arguments, Scope::Path))
-        else {
-            let parts = self.parts.iter_mut().enumerate();
-            return parts.filter(|entry| entry.0 == part || !is_guarded).for_each(|entry| entry.1.guess.abandon(own));
+        let search =
+            |goal: Clause| witness(prover, &group.knowledge, point, &goal, &application.arguments, Scope::Path);
+        let mut path = match goal.map_or(Err(None), search) {
+            Ok(path) => path,
+            Err(Some(proof)) => {
+                self.proofs[site].insert(known.id, proof);
+                return false;
+            }
+            Err(None) => {
+                let parts = self.parts.iter_mut().enumerate();
+                parts.filter(|entry| entry.0 == part || !is_guarded).for_each(|entry| entry.1.guess.abandon(own));
+                return true;
+            }
         };
         let feeds_on_itself = path.relied.iter().any(|&at| match place.index.system.statement(at) {
             Statement::Rely(relied) => group.members.contains(&relied.predicate),
@@ -162,6 +177,7 @@ impl<'a> Unknown<'a> {
         if stays(&self.parts[part]) && (is_guarded || self.parts.iter().all(stays)) {
             self.parts[part].guess.abandon(own);
         }
+        true
     }
 }
 
@@ -218,9 +234,10 @@ pub fn solve_group<'a>(
                     match first_failure(unknown, site, prover, &group.knowledge) {
                         None => *settled = version,
                         Some((clause, stop)) => {
-                            unknown.weaken((site, clause), stop, prover, &group);
-                            unknown.publish(&mut group.knowledge);
-                            version += 1;
+                            if unknown.weaken((site, clause), stop, prover, &group) {
+                                unknown.publish(&mut group.knowledge);
+                                version += 1;
+                            }
                         }
                     }
                 }

@@ -3,7 +3,7 @@
 use super::index::Point;
 use super::prover::{Knowledge, Prover};
 use super::search::{GOAL, Search, Stop};
-use crate::certificate::Fact;
+use crate::certificate::{Fact, Proof};
 use crate::domain::{Fuel, project};
 use crate::linear::{Linear, Var};
 
@@ -30,7 +30,8 @@ pub enum Scope {
     Failure,
 }
 
-/// A path on which the goal can be false. `None` if a wider search finds none, or gives up.
+/// A path on which the goal can be false. This search is wider than the usual one, so it may find a
+/// proof instead.
 pub fn witness(
     prover: &mut Prover<'_>,
     knowledge: &Knowledge,
@@ -38,16 +39,15 @@ pub fn witness(
     goal: &[Linear],
     forms: &[Linear],
     scope: Scope,
-) -> Option<Witness> {
+) -> Result<Witness, Option<Proof>> {
     let system = &prover.index.system;
     let mut search = Search::new(prover, knowledge, point, goal);
     search.is_thorough = true;
     search.room += forms.len();
-    if !matches!(
-        search.run(forms.iter().filter(|_| scope == Scope::Path).flat_map(Linear::vars)),
-        Err(Stop::Counterexample)
-    ) {
-        return None;
+    match search.run(forms.iter().filter(|_| scope == Scope::Path).flat_map(Linear::vars)) {
+        Ok((proof, _)) => return Err(Some(proof)),
+        Err(Stop::Exhausted) => return Err(None),
+        Err(Stop::Counterexample) => {}
     }
     let holds = |form: &&Linear| search.tableau.value(form).is_ok_and(|value| value >= 0);
     let rows = search
@@ -62,7 +62,11 @@ pub fn witness(
         constraints.extend([Linear::from(var).at_least(variable.min), Linear::from(var).at_most(variable.max)]);
     }
     constraints.retain(|form| form.constant.abs() < HUGE);
-    let limits = constraints.iter().filter_map(|form| match form.terms() {
+    let guards = search.rows.iter().filter(|row| row.is_state && matches!(row.fact, Fact::Statement(_)));
+    let guards = guards.map(|row| &row.form).chain(
+        search.clauses.iter().filter(|open| matches!(open.fact, Fact::Statement(_))).flat_map(|open| &open.clause),
+    );
+    let limits = guards.filter(|form| form.constant.abs() < HUGE).filter_map(|form| match form.terms() {
         [(_, sign @ (1 | -1))] => Some(-form.constant * i128::from(*sign)),
         _ => None,
     });
@@ -82,7 +86,7 @@ pub fn witness(
     };
     let relied =
         search.loaded.iter().filter_map(|fact| if let Fact::Relied { at, .. } = *fact { Some(at) } else { None });
-    Some(Witness {
+    Ok(Witness {
         constraints: projected.iter().filter_map(renamed).collect(),
         values: forms.iter().map(value).collect(),
         limits,
