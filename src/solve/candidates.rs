@@ -142,3 +142,31 @@ pub fn loop_test(index: &Indexed, head: BlockId) -> Option<Linear> {
     let test = index.unwrapped(clause.first().filter(|_| clause.len() == 1)?, |var| system.variable(var).block < head);
     belongs_at(index, head, &test).then_some(test)
 }
+
+/// The parameters that matter to a search or are tested somewhere, by index, with their strides.
+pub fn strides_in_play(index: &Indexed, head: BlockId, matters: &dyn Fn(Var) -> bool) -> Vec<(usize, Option<i128>)> {
+    let is_in_play =
+        |var: Var| index.system.variable(var).origin != Origin::Iterations && (matters(var) || index.is_tested(var));
+    let parameters = index.system.block(head).parameters.iter().enumerate();
+    parameters.filter(|parameter| is_in_play(*parameter.1)).map(|(nth, _)| (nth, stride(index, head, nth))).collect()
+}
+
+/// Ties each counter to one that steps by one, or else to the number of trips, which gives parity.
+pub fn in_step(index: &Indexed, head: BlockId, strides: &[(usize, Option<i128>)]) -> Vec<Linear> {
+    let block = index.system.block(head);
+    let Some(entry) = block.edges.iter().find(|edge| edge.from < head) else { return Vec::new() };
+    let advance = |nth: usize| -&entry.arguments[nth] + block.parameters[nth];
+    let is_tested =
+        |nth: usize| index.block(head).test.as_ref().is_some_and(|test| test.coefficient(block.parameters[nth]) != 0);
+    let counters = || {
+        strides
+            .iter()
+            .filter_map(|&(nth, stride)| Some((nth, i64::try_from(stride?).ok().filter(|step| step.abs() < 1 << 16)?)))
+    };
+    let unit = counters().filter(|counter| counter.1.abs() == 1).max_by_key(|counter| is_tested(counter.0));
+    let (clock, direction) = unit.unwrap_or((block.parameters.len() - 1, 1));
+    let ties = counters()
+        .filter(|counter| counter.0 != clock)
+        .map(|(nth, step)| advance(nth) - advance(clock) * (step * direction));
+    ties.flat_map(|tie| [-&tie, tie]).collect()
+}

@@ -10,6 +10,8 @@ use std::sync::OnceLock;
 const MAX_JOIN_VARS: usize = 48;
 /// How many blocks of each path into a join are looked at.
 const MAX_PATH_BLOCKS: usize = 64;
+/// How long a chain of sums is followed back.
+const MAX_UNWRAPPED: usize = 40;
 const NEVER: Position = Position(u32::MAX);
 
 /// A place between two statements.
@@ -168,6 +170,11 @@ impl Indexed {
         self.restricted[var.0 as usize] < before
     }
 
+    /// Whether a guard anywhere depends on the variable.
+    pub fn is_tested(&self, var: Var) -> bool {
+        self.restricted[var.0 as usize] != NEVER
+    }
+
     /// For a block in a loop: where the statements end that may run before it.
     pub fn horizon(&self, block: BlockId) -> Option<Position> {
         let heads = self.joins_above(block).take(256).filter(|&join| self.block(join).is_loop_head);
@@ -205,7 +212,7 @@ impl Indexed {
     /// The form with each possibly overflowing result replaced by its exact value, where `keep` allows.
     pub fn unwrapped(&self, form: &Linear, keep: impl Fn(Var) -> bool) -> Linear {
         let mut form = form.clone();
-        for _ in 0..8 {
+        for _ in 0..MAX_UNWRAPPED {
             let wrapped =
                 form.terms().iter().rev().find_map(|&(var, factor)| match &self.system.variable(var).origin {
                     Origin::Wrapped { exact, .. } if !keep(var) => form.add_scaled(factor, &(exact - var)),

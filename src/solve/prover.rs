@@ -1,12 +1,12 @@
 //! Proves goals in one method, and the loop invariants that they turn out to need.
 
 use super::DomainChoice;
-use super::candidates::{belongs_at, guarded, read_off, stride, while_running};
+use super::candidates::{belongs_at, guarded, in_step, read_off, strides_in_play, while_running};
 use super::index::{Indexed, Point};
 use super::search::{GOAL, Search, Stop};
 use super::touched::Touched;
 use crate::certificate::{Fact, Proof};
-use crate::constraints::{Block, Edge, Origin, Position, Predicate, Statement};
+use crate::constraints::{Block, Edge, Predicate, Statement};
 use crate::domain::{Fuel, Intervals, Octagon, Polyhedron, loop_invariants, outermost_head};
 use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
@@ -207,9 +207,15 @@ impl<'a> Prover<'a> {
         self.head(head).candidates.push(id);
     }
 
-    /// Adds what the abstract domain finds. `matters` says which variables the caller is stuck on.
+    /// Adds the relations between counters, then what the abstract domain finds. `matters` says which variables the caller is stuck on.
     pub fn climb(&mut self, head: BlockId, matters: &dyn Fn(Var) -> bool) {
-        if self.head(head).has_climbed || (self.domain == DomainChoice::Auto && self.is_plain_counter(head, matters)) {
+        if self.head(head).has_climbed {
+            return;
+        }
+        let strides = strides_in_play(self.index, head, matters);
+        in_step(self.index, head, &strides).into_iter().for_each(|form| self.suggest(head, form));
+        // Counters that keep step with each other are all that polyhedra would find there.
+        if self.domain == DomainChoice::Auto && strides.iter().all(|counter| counter.1.is_some()) {
             return;
         }
         self.head(head).has_climbed = true;
@@ -222,18 +228,6 @@ impl<'a> Prover<'a> {
         });
         for (_, form) in guesses.iter().filter(|guess| guess.0 == head) {
             self.suggest(head, form.clone());
-        }
-    }
-
-    /// Whether the only parameter in play steps by one, so that its bounds say all there is to say.
-    fn is_plain_counter(&self, head: BlockId, matters: &dyn Fn(Var) -> bool) -> bool {
-        let (system, end) = (&self.index.system, Position(u32::MAX));
-        let mut in_play = system.block(head).parameters.iter().enumerate().filter(|&(_, &var)| {
-            system.variable(var).origin != Origin::Iterations && (matters(var) || self.index.is_restricted(var, end))
-        });
-        match (in_play.next(), in_play.next()) {
-            (Some((parameter, _)), None) => stride(self.index, head, parameter).is_some_and(|step| step.abs() == 1),
-            _ => false,
         }
     }
 
@@ -282,7 +276,7 @@ impl<'a> Prover<'a> {
         for (position, edge) in edges {
             let goal = on_edge(block, edge, &clause)?;
             let mut search = Search::new(self, knowledge, index.end_of(edge.from), &goal);
-            match search.run([]) {
+            match search.run(goal.iter().flat_map(Linear::vars)) {
                 Ok(refutation) => proofs[position] = refutation.0,
                 Err(Stop::Exhausted) => return None,
                 Err(Stop::Counterexample) => {
