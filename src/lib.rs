@@ -1,5 +1,6 @@
 //! Proves the array accesses of JVM bytecode in bounds. See `docs/architecture.md` for the code map.
-#![allow(dead_code, unused_imports)]
+// The shared layers hold some things that only the analyser uses.
+#![cfg_attr(not(feature = "analyser"), allow(dead_code, unused_imports))]
 
 mod certificate;
 #[cfg(feature = "analyser")]

@@ -18,7 +18,6 @@ impl Flags {
     pub const PROTECTED: Flags = Flags(0x0004);
     pub const STATIC: Flags = Flags(0x0008);
     pub const FINAL: Flags = Flags(0x0010);
-    pub const SYNCHRONIZED: Flags = Flags(0x0020);
     pub const VOLATILE: Flags = Flags(0x0040);
     pub const TRANSIENT: Flags = Flags(0x0080);
     pub const NATIVE: Flags = Flags(0x0100);

@@ -122,7 +122,6 @@ impl Lowering<'_> {
 
     fn access(&mut self, node: Value, array: &Symbol, index: &Linear) {
         let access = Access {
-            node,
             bci: self.body.node(node).bci,
             index: index.clone(),
             length: array.number.clone(),

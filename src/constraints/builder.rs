@@ -7,6 +7,9 @@ use crate::linear::{Clause, Interval, Linear, Var};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
+/// Past this size, a result is only known to lie in its range. That bounds the memory of a system.
+const MAX_STATEMENTS: usize = 60_000;
+
 pub struct Builder {
     variables: Vec<Variable>,
     blocks: Vec<Block>,
@@ -158,6 +161,9 @@ impl Builder {
     }
 
     pub fn define(&mut self, var: Var, constraints: impl IntoIterator<Item = Linear>, usual: bool) {
+        if self.statements.len() > MAX_STATEMENTS {
+            return;
+        }
         if let Some(clause) = self.simplified(constraints) {
             self.push(Statement::Define { var, clause, usual });
         }

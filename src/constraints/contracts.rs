@@ -48,7 +48,7 @@ impl Lowering<'_> {
                     let goal = applied(clause, |parameter| numbers[parameter.0 as usize].clone());
                     let (index, length) = self.as_lower_check(goal);
                     let requirement = Some(Requirement { call, condition });
-                    self.builder.push(Statement::Access(Box::new(Access { node, bci, index, length, requirement })));
+                    self.builder.push(Statement::Access(Box::new(Access { bci, index, length, requirement })));
                 }
             }
         }

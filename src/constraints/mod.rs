@@ -24,7 +24,7 @@ mod tests;
 mod trace;
 
 pub use interface::establishers;
-pub use lower::{lower, lower_body};
+pub use lower::lower;
 pub use print::{Names, listing, predicate_name};
 pub use system::*;
 #[cfg(feature = "analyser")]

@@ -123,7 +123,6 @@ pub enum Statement {
 }
 
 pub struct Access {
-    pub node: Value,
     pub bci: u16,
     pub index: Linear,
     pub length: Linear,

@@ -12,12 +12,8 @@ pub use spec::{Copies, Destination, Spec};
 /// The largest number that stands for a reference. Only boxes and enum constants go above the largest `int`.
 pub const MAX_REFERENCE: i128 = (1 << 32) - 1;
 
-/// What is known of a call that names a JDK class or an array type.
-pub fn lookup(method: &MethodRef, dispatch: Dispatch) -> Option<&'static Spec> {
-    lookup_inherited(&method.class, method, dispatch)
-}
-
-/// The same for a call that names a subclass of `ancestor`, as `Colour.ordinal()` names one of `java/lang/Enum`.
+/// What is known of a call that names `ancestor`, a JDK class or an array type, or else a subclass of it, as
+/// `Colour.ordinal()` names one of `java/lang/Enum`.
 /// The caller must know that no class below `ancestor` declares the method.
 pub fn lookup_inherited(ancestor: &str, method: &MethodRef, dispatch: Dispatch) -> Option<&'static Spec> {
     let entry = table::find(ancestor, &method.name, &method.descriptor)?;

@@ -203,3 +203,7 @@ fn nothing_is_promised_of_a_narrow_argument_out_of_range() {
     assert!(spec.equals.is_none());
     assert_eq!(spec.clauses.iter().filter(|clause| clause.contains(&too_large)).count(), 2);
 }
+
+fn lookup(method: &MethodRef, dispatch: Dispatch) -> Option<&'static Spec> {
+    lookup_inherited(&method.class, method, dispatch)
+}

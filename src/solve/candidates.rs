@@ -98,10 +98,10 @@ fn guards_on(index: &Indexed, head: BlockId, parameter: Var) -> Vec<Linear> {
         next += 1;
         for &position in index.mentions(var).iter().take(MAX_MENTIONS) {
             match index.system.statement(position) {
-                Statement::Define { var: sum, .. } => {
-                    if matches!(index.system.variable(*sum).origin, Origin::Wrapped { .. }) && !vars.contains(sum) {
-                        vars.push(*sum);
-                    }
+                Statement::Define { var: sum, .. }
+                    if matches!(index.system.variable(*sum).origin, Origin::Wrapped { .. }) && !vars.contains(sum) =>
+                {
+                    vars.push(*sum)
                 }
                 statement @ Statement::Assume(_) => {
                     for form in fact_forms(statement).map(|form| index.unwrapped(form, is_outer)) {

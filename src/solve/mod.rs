@@ -20,6 +20,8 @@ mod reasons;
 mod search;
 mod simplex;
 mod summaries;
+#[cfg(test)]
+mod tests;
 mod touched;
 mod walk;
 mod witness;

@@ -11,11 +11,13 @@ use crate::domain::{Fuel, Intervals, Octagon, Polyhedron, loop_invariants, outer
 use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
 use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 /// Search steps for one method, and more for each of its statements.
 const FUEL: u64 = 60_000;
 const FUEL_PER_STATEMENT: u64 = 100;
+const MAX_FUEL: u64 = 200_000;
 /// Steps of an abstract domain for one nest of loops.
 const DOMAIN_FUEL: u64 = 60_000;
 /// How many invariants may wait on each other's proofs.
@@ -94,7 +96,7 @@ impl Proved {
 }
 
 fn full_fuel(index: &Indexed) -> u64 {
-    FUEL + FUEL_PER_STATEMENT * index.system.statements.len() as u64
+    (FUEL + FUEL_PER_STATEMENT * index.system.statements.len() as u64).min(MAX_FUEL)
 }
 
 impl<'a> Prover<'a> {
@@ -164,8 +166,8 @@ impl<'a> Prover<'a> {
     }
 
     fn head(&mut self, head: BlockId) -> &mut Head {
-        if !self.heads.contains_key(&head) {
-            self.heads.insert(head, Head::default());
+        if let Entry::Vacant(entry) = self.heads.entry(head) {
+            entry.insert(Head::default());
             read_off(self.index, head).into_iter().for_each(|form| self.suggest(head, form));
         }
         self.heads.get_mut(&head).expect("just inserted")

@@ -97,6 +97,12 @@ pub struct Search<'s, 'a> {
     steps: u32,
 }
 
+enum Branches {
+    Each(Vec<Proof>, Decisions),
+    /// One proof ignored its alternative, so it stands without the split.
+    Needless(Proof, Decisions),
+}
+
 type Refutation = Result<(Proof, Decisions), Stop>;
 
 impl<'s, 'a> Search<'s, 'a> {
@@ -283,13 +289,8 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(refutation)
     }
 
-    /// Refutes each alternative, the last first. A proof that ignores its alternative is returned
-    /// alone, as `Err`, since it makes the split needless.
-    fn alternatives(
-        &mut self,
-        forms: &[Linear],
-        is_state: bool,
-    ) -> Result<Result<(Vec<Proof>, Decisions), (Proof, Decisions)>, Stop> {
+    /// Refutes each alternative, the last first.
+    fn alternatives(&mut self, forms: &[Linear], is_state: bool) -> Result<Branches, Stop> {
         let (own, hypothesis) = (1 << self.depth, self.hypotheses);
         let (mut proofs, mut all) = (Vec::with_capacity(forms.len()), 0);
         for form in forms.iter().rev() {
@@ -301,20 +302,20 @@ impl<'s, 'a> Search<'s, 'a> {
             self.hypotheses -= 1;
             if decisions & own == 0 {
                 drop_hypothesis(&mut proof, hypothesis);
-                return Ok(Err((proof, decisions)));
+                return Ok(Branches::Needless(proof, decisions));
             }
             all |= decisions & !own;
             proofs.push(proof);
         }
         proofs.reverse();
-        Ok(Ok((proofs, all)))
+        Ok(Branches::Each(proofs, all))
     }
 
     fn cases(&mut self, index: usize) -> Refutation {
         let OpenClause { ref clause, fact, decisions } = self.clauses[index];
         Ok(match self.alternatives(&clause.clone(), true)? {
-            Ok((proofs, used)) => (Proof::Cases(fact, proofs), used | decisions),
-            Err(refutation) => refutation,
+            Branches::Each(proofs, used) => (Proof::Cases(fact, proofs), used | decisions),
+            Branches::Needless(proof, used) => (proof, used),
         })
     }
 
@@ -323,8 +324,8 @@ impl<'s, 'a> Search<'s, 'a> {
         let branches = self.alternatives(&[cut.clone(), cut.negated()], false)?;
         self.cuts -= 1;
         Ok(match branches {
-            Ok((proofs, used)) => (Proof::Split(cut, proofs.try_into().expect("two branches")), used),
-            Err(refutation) => refutation,
+            Branches::Each(proofs, used) => (Proof::Split(cut, proofs.try_into().expect("two branches")), used),
+            Branches::Needless(proof, used) => (proof, used),
         })
     }
 

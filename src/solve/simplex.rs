@@ -24,7 +24,7 @@ pub struct Basic {
 pub enum Pivot {
     Moved,
     /// These constraints, so weighted, add up to a negative constant.
-    Infeasible(SmallVec<[(Basic, u64); 4]>),
+    Infeasible(Vec<(Basic, u64)>),
 }
 
 /// The numbers outgrew their machine integers. The caller gives up, which loses a proof at most.

@@ -59,13 +59,7 @@ pub fn assume(constraint: Linear) -> Statement {
 }
 
 pub fn access(index: &Linear, length: &Linear) -> Statement {
-    Statement::Access(Box::new(Access {
-        node: Value(0),
-        bci: 0,
-        index: index.clone(),
-        length: length.clone(),
-        requirement: None,
-    }))
+    Statement::Access(Box::new(Access { bci: 0, index: index.clone(), length: length.clone(), requirement: None }))
 }
 
 pub fn zero() -> Linear {

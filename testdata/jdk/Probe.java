@@ -312,7 +312,7 @@ public final class Probe {
             case "Cloneable" -> value(random.nextBoolean() ? int[].class : Object[].class, extreme);
             // A value to fill an array with is identified as a whole, not by its elements.
             case "Object" -> value(types.get(0) == Object[].class ? Spy.class : pick(OBJECTS), extreme);
-            default -> buffer(type);
+            default -> type.isEnum() ? pick(type.getEnumConstants()) : buffer(type);
         };
     }
 

@@ -112,10 +112,8 @@ fn score(javac_flags: &str) {
                 let verdicts: Vec<_> = case.accesses(&report).map(|it| it["verdict"].as_str().unwrap()).collect();
                 let judgement = judge(case.mark, &verdicts, single_threaded);
                 let what = format!("{judgement:?}: {}/{}:{} {flags} {verdicts:?}", suite.name, case.file, case.line);
-                match judgement {
-                    Judgement::Right => {}
-                    Judgement::Missed if suite.name != "core" => println!("{what}"),
-                    _ => faults.push(what),
+                if judgement != Judgement::Right {
+                    faults.push(what);
                 }
             }
         }
@@ -124,7 +122,7 @@ fn score(javac_flags: &str) {
 }
 
 #[test]
-fn no_verdict_is_wrong_and_none_is_missed_in_core() {
+fn no_verdict_is_wrong_and_none_is_missed() {
     score("");
 }
 

@@ -32,7 +32,7 @@ fn expect_unproven_or_refused(code: Code) {
 
 #[test]
 fn a_full_method_of_accesses() {
-    let step = [ALOAD_0, ILOAD_1, IALOAD, ISTORE_1];
+    let step = [ALOAD_0, ILOAD_1, IALOAD, POP, IINC, 1, 1];
     let run = analyse([Class::running("Huge", Code::of(&[&fill(&step), &RETURN_ELEMENT]))]).succeeded();
     assert_eq!(run.accesses("verdict"), vec!["unproven"; FULL / step.len() + 1]);
 }

@@ -134,7 +134,20 @@ public final class Numbers {
         return n.intValue() >= 0 && n.intValue() < a.length ? a[n.intValue()] : 0; // FAILS
     }
 
+    public static int byRoundingMode(java.math.RoundingMode mode) {
+        switch (mode) { // SAFE
+            case UP: return 1;
+            default: return 0;
+        }
+    }
+
+    public static int byMonthInWeek(java.time.Month month) {
+        int[] counts = new int[java.time.DayOfWeek.values().length];
+        return counts[month.ordinal()]; // FAILS
+    }
+
     public static void main(String[] args) {
+        attempt(() -> byMonthInWeek(java.time.Month.AUGUST));
         attempt(() -> minOfNegative(new int[1], -1));
         attempt(() -> clampedToNothing(new int[0], 0));
         attempt(() -> absOfAny(Integer.MIN_VALUE));
