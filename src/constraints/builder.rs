@@ -41,7 +41,9 @@ impl Builder {
         }
     }
 
-    pub fn finish(self, initialisers: Vec<u16>) -> System {
+    pub fn finish(mut self, initialisers: Vec<u16>) -> System {
+        self.variables.shrink_to_fit();
+        self.statements.shrink_to_fit();
         System { variables: self.variables, blocks: self.blocks, statements: self.statements, initialisers }
     }
 

@@ -12,7 +12,7 @@ use crate::linear::Var;
 use rustc_hash::FxHashMap;
 
 /// How many of the guards above an access are searched for a contradiction.
-const NEAREST_GUARDS: usize = 3;
+const NEAREST_GUARDS: usize = 2;
 
 pub struct AccessProofs<'a> {
     pub position: Position,

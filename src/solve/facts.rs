@@ -15,7 +15,7 @@ const EXTRA_ROOM: usize = 5;
 const MAX_VARIABLES: usize = 72;
 /// For each variable: how many of its latest mentions are read, and how many may bring in others.
 const MAX_MENTIONS: usize = 96;
-const MAX_NEIGHBOURS: usize = 10;
+const MAX_NEIGHBOURS: usize = 7;
 
 impl Search<'_, '_> {
     pub fn activate(&mut self, var: Var) {
@@ -29,10 +29,7 @@ impl Search<'_, '_> {
         for (index, constraint) in (0..).zip(self.goal) {
             let fact = Fact::Hypothesis(index);
             let is_touched = constraint.terms().is_empty() || constraint.vars().any(|var| self.tableau.has(var));
-            if is_touched
-                && !self.is_loaded.contains(&fact)
-                && self.admit(fact, std::slice::from_ref(constraint), usize::MAX)
-            {
+            if is_touched && !self.loaded.has(fact) && self.admit(fact, std::slice::from_ref(constraint), usize::MAX) {
                 self.rows.push(Row { form: constraint.negated(), fact, decisions: GOAL, is_state: false });
             }
         }
@@ -45,7 +42,6 @@ impl Search<'_, '_> {
             return false;
         }
         clause.iter().flat_map(Linear::vars).for_each(|var| self.activate(var));
-        self.is_loaded.insert(fact);
         self.loaded.push(fact);
         true
     }
@@ -98,7 +94,7 @@ impl Search<'_, '_> {
     fn load_assumed(&mut self, var: Var) {
         for nth in 0..self.prover.assumed.len() {
             let (fact, clause) = (Fact::Hypothesis(u32::MAX - nth as u32), &self.prover.assumed[nth]);
-            if clause.iter().any(|form| form.coefficient(var) != 0) && !self.is_loaded.contains(&fact) {
+            if clause.iter().any(|form| form.coefficient(var) != 0) && !self.loaded.has(fact) {
                 self.load(fact, &clause.clone(), 0, MAX_VARIABLES);
             }
         }
@@ -114,13 +110,15 @@ impl Search<'_, '_> {
         let latest = rest.iter().rev().take(MAX_MENTIONS).chain(first.iter().rev());
         let mut neighbours = 0;
         for &position in latest {
+            if self.loaded.has(Fact::Statement(position)) {
+                continue;
+            }
             let Some(decisions) = self.scope_of(index.block_of(position)) else { continue };
             let (fact, before) = (Fact::Statement(position), self.tableau.vars().len());
             let limit =
                 if neighbours < MAX_NEIGHBOURS || position < first[first.len().min(6) - 1] { self.room } else { 0 };
             match index.system.statement(position) {
                 Statement::Rely(application) => self.load_relied(var, position, application, decisions),
-                _ if self.is_loaded.contains(&fact) => {}
                 Statement::Assume(clause) => _ = self.load(fact, clause, decisions, limit),
                 Statement::Define { var: defined, clause, usual } if self.tableau.has(*defined) => {
                     self.load_definition(fact, *defined, (clause, *usual), decisions, MAX_VARIABLES);
@@ -161,7 +159,7 @@ impl Search<'_, '_> {
         let chooses = application.unless.iter().any(|form| form.coefficient(var) != 0) && touched == 0;
         for known in known.iter().filter(|known| known.arguments & touched != 0 || (known.arguments == 0 && !chooses)) {
             let fact = Fact::Relied { at, clause: known.id };
-            if !self.is_loaded.contains(&fact)
+            if !self.loaded.has(fact)
                 && let Some(clause) = application.instance(&known.clause)
             {
                 self.load(fact, &clause, decisions, self.room + 4 * EXTRA_ROOM);
@@ -181,7 +179,7 @@ impl Search<'_, '_> {
             let limit = if bound == var { MAX_VARIABLES } else { self.room };
             for (at_most, form) in [(false, argument.at_most(bound)), (true, argument.at_least(bound))] {
                 let fact = Fact::Binding { block: path.join, parameter, at_most };
-                if !self.is_loaded.contains(&fact) {
+                if !self.loaded.has(fact) {
                     self.load(fact, &[form], path.decision, limit);
                 }
             }
@@ -259,7 +257,7 @@ impl Search<'_, '_> {
         let is_live = |var: Var| self.tableau.has(var) && system.variable(var).block == head;
         clause.iter().flat_map(Linear::vars).any(is_live)
             && (self.is_thorough || self.evaluate(clause) != Some(true))
-            && !self.is_loaded.contains(&Fact::Invariant(id))
+            && !self.loaded.has(Fact::Invariant(id))
     }
 
     /// What is to be proved after or inside a loop may hold all along.

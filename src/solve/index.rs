@@ -31,8 +31,11 @@ pub struct BlockIndex {
     /// For a join: the outer variables of which some path into it knows something.
     pub informs: Vec<Var>,
     pub is_loop_head: bool,
+    /// For a loop head: how many come before it, and the candidates that can be read off the code.
+    pub loop_number: usize,
+    pub read_off: OnceLock<Vec<Linear>>,
     /// For a loop head: the guard by which it goes into its body.
-    pub test: Option<Linear>,
+    pub test: Option<Box<Linear>>,
     /// For a loop head: what the abstract domain finds for the loops that it belongs to.
     pub guesses: OnceLock<Vec<(BlockId, Linear)>>,
 }
@@ -40,6 +43,7 @@ pub struct BlockIndex {
 pub struct Indexed {
     pub system: System,
     pub blocks: Vec<BlockIndex>,
+    pub loops: usize,
     statement_blocks: Vec<BlockId>,
     /// `mentions[starts[v]..starts[v + 1]]` are the facts that mention variable `v`, in order.
     starts: Vec<u32>,
@@ -83,6 +87,7 @@ impl Indexed {
             blocks: Vec::with_capacity(system.blocks.len()),
             statement_blocks: statement_blocks.collect(),
             starts,
+            loops: 0,
             mentions: pairs.into_iter().map(|pair| pair.1).collect(),
             restricted: first_restrictions(&system),
             seeds: loop_seeds(&system),
@@ -95,6 +100,7 @@ impl Indexed {
             for &flag in indexed.system.block(id).parameters.iter().filter(is_flag) {
                 indexed.flags.extend(block.informs.iter().map(|&tested| (tested, flag)));
             }
+            indexed.loops += usize::from(block.is_loop_head);
             indexed.blocks.push(block);
         }
         indexed.flags.sort_unstable();
@@ -112,7 +118,9 @@ impl Indexed {
             dead: above.and_then(|above| above.dead).or_else(|| block.statements.clone().map(Position).find(is_false)),
             informs: if is_join && !is_loop_head { self.informed_by_paths(id) } else { Vec::new() },
             is_loop_head,
-            test: is_loop_head.then(|| loop_test(self, id)).flatten(),
+            test: is_loop_head.then(|| loop_test(self, id)).flatten().map(Box::new),
+            loop_number: self.loops,
+            read_off: OnceLock::new(),
             guesses: OnceLock::new(),
         }
     }

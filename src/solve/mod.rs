@@ -13,6 +13,7 @@ mod facts;
 mod guess;
 mod hypotheses;
 mod index;
+mod loaded;
 mod method;
 mod plan;
 mod prover;

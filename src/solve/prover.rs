@@ -11,11 +11,10 @@ use crate::domain::{Fuel, Intervals, Octagon, Polyhedron, loop_invariants, outer
 use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
 use rustc_hash::FxHashMap;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 /// Search steps for one method, and more for each of its statements.
-const FUEL: u64 = 60_000;
+const FUEL: u64 = 25_000;
 const FUEL_PER_STATEMENT: u64 = 100;
 const MAX_FUEL: u64 = 200_000;
 /// Steps of an abstract domain for one nest of loops.
@@ -59,6 +58,8 @@ pub struct Candidate {
 struct Head {
     candidates: Vec<u32>,
     has_climbed: bool,
+    /// The counters that were last tied together.
+    in_play: Vec<(usize, Option<i128>)>,
 }
 
 pub struct Prover<'a> {
@@ -66,7 +67,8 @@ pub struct Prover<'a> {
     domain: DomainChoice,
     /// `Fact::Invariant` indexes this.
     pub invariants: Vec<Candidate>,
-    heads: FxHashMap<BlockId, Head>,
+    /// By `BlockIndex::loop_number`.
+    heads: Vec<Option<Head>>,
     pending: Vec<u32>,
     pub fuel: u64,
     /// Pretends that nothing overflows. Its proofs only serve to find the reason for a failure.
@@ -105,7 +107,7 @@ impl<'a> Prover<'a> {
             index,
             domain,
             invariants: Vec::new(),
-            heads: FxHashMap::default(),
+            heads: vec![None; index.loops],
             pending: Vec::new(),
             fuel: full_fuel(index),
             ignores_overflow: false,
@@ -166,11 +168,17 @@ impl<'a> Prover<'a> {
     }
 
     fn head(&mut self, head: BlockId) -> &mut Head {
-        if let Entry::Vacant(entry) = self.heads.entry(head) {
-            entry.insert(Head::default());
-            read_off(self.index, head).into_iter().for_each(|form| self.suggest(head, form));
+        let number = self.index.block(head).loop_number;
+        if self.heads[number].is_none() {
+            self.heads[number] = Some(Head::default());
+            let forms = self.index.block(head).read_off.get_or_init(|| read_off(self.index, head));
+            forms.iter().for_each(|form| self.suggest(head, form.clone()));
         }
-        self.heads.get_mut(&head).expect("just inserted")
+        self.heads[number].get_or_insert_default()
+    }
+
+    fn candidates(&self, head: BlockId) -> &[u32] {
+        self.heads[self.index.block(head).loop_number].as_ref().map_or(&[], |head| &head.candidates)
     }
 
     /// Suggestions that come from an invariant's own proof would shift it for ever.
@@ -180,7 +188,7 @@ impl<'a> Prover<'a> {
 
     pub fn suggest(&mut self, head: BlockId, form: Linear) {
         self.head(head);
-        let candidates = &self.heads[&head].candidates;
+        let candidates = self.candidates(head);
         let is_new = candidates.iter().all(|&id| self.invariants[id as usize].clause.last() != Some(&form));
         if is_new
             && candidates.len() < MAX_CANDIDATES
@@ -195,7 +203,7 @@ impl<'a> Prover<'a> {
     fn suggest_while_running(&mut self, id: u32) {
         let Candidate { block: head, ref clause, .. } = self.invariants[id as usize];
         let Some(clause) = while_running(self.index, head, clause) else { return };
-        let candidates = &self.heads[&head].candidates;
+        let candidates = self.candidates(head);
         if candidates.len() < MAX_CANDIDATES
             && candidates.iter().all(|&id| self.invariants[id as usize].clause != clause)
         {
@@ -215,6 +223,9 @@ impl<'a> Prover<'a> {
             return;
         }
         let strides = strides_in_play(self.index, head, matters);
+        if std::mem::replace(&mut self.head(head).in_play, strides.clone()) == strides {
+            return;
+        }
         in_step(self.index, head, &strides).into_iter().for_each(|form| self.suggest(head, form));
         // Counters that keep step with each other are all that polyhedra would find there.
         if self.domain == DomainChoice::Auto && strides.iter().all(|counter| counter.1.is_some()) {
@@ -283,6 +294,7 @@ impl<'a> Prover<'a> {
                 Err(Stop::Exhausted) => return None,
                 Err(Stop::Counterexample) => {
                     refute_others(&mut search, head, edge);
+                    drop(search);
                     if edge.from < head {
                         self.suggest_while_running(id);
                     }
@@ -343,8 +355,8 @@ fn on_edge(block: &Block, edge: &Edge, clause: &[Linear]) -> Option<Clause> {
 /// One counterexample usually breaks several candidates, and this saves a search for each.
 fn refute_others(search: &mut Search<'_, '_>, head: BlockId, edge: &Edge) {
     let block = search.prover.index.system.block(head);
-    for nth in 0..search.prover.heads[&head].candidates.len() {
-        let id = search.prover.heads[&head].candidates[nth] as usize;
+    for nth in 0..search.prover.candidates(head).len() {
+        let id = search.prover.candidates(head)[nth] as usize;
         let Candidate { clause, status: Status::Untried, .. } = &search.prover.invariants[id] else { continue };
         let held_before = edge.from < head || search.evaluate(clause) == Some(true);
         let has_second_chance = edge.from < head && while_running(search.prover.index, head, clause).is_some();

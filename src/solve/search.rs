@@ -1,13 +1,15 @@
 //! The search for one proof: linear programming, and a case split wherever its point is no real state.
 
 use super::index::Point;
+use super::loaded::Loaded;
 use super::prover::{Knowledge, Prover};
 use super::simplex::{Basic, Overflow, Pivot, Tableau};
 use crate::certificate::{Fact, Proof};
 use crate::constraints::Origin;
 use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
-use rustc_hash::FxHashSet;
+use std::cell::RefCell;
+use std::mem::take;
 
 /// A join with more edges is not taken apart.
 pub const MAX_PATHS: usize = 48;
@@ -19,7 +21,7 @@ const MAX_DEPTH: u32 = 120;
 const MAX_CUTS: u32 = 4;
 /// Nested joins taken apart, and how far up the dominator tree one is looked for.
 const MAX_OPEN_JOINS: usize = 10;
-const JOIN_HORIZON: usize = 16;
+const JOIN_HORIZON: usize = 10;
 /// Bounds of variables rank after every row.
 const FIRST_BOUND: u32 = 1 << 30;
 
@@ -84,8 +86,7 @@ pub struct Search<'s, 'a> {
     pub tableau: Tableau,
     pub rows: Vec<Row>,
     pub clauses: Vec<OpenClause>,
-    pub loaded: Vec<Fact>,
-    pub is_loaded: FxHashSet<Fact>,
+    pub loaded: Loaded,
     /// How many of the tableau's variables have had their facts loaded.
     pub expanded: usize,
     /// How many variables facts may bring in that only happen to mention one in use.
@@ -95,6 +96,33 @@ pub struct Search<'s, 'a> {
     depth: u32,
     cuts: u32,
     steps: u32,
+}
+
+/// What a search allocates. There are millions of searches, so each leaves these to the next.
+#[derive(Default)]
+struct Buffers {
+    tableau: Tableau,
+    rows: Vec<Row>,
+    clauses: Vec<OpenClause>,
+    loaded: Loaded,
+}
+
+thread_local! {
+    static SPARE: RefCell<Vec<Buffers>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Drop for Search<'_, '_> {
+    fn drop(&mut self) {
+        self.rows.clear();
+        self.clauses.clear();
+        self.loaded.truncate(0);
+        let (tableau, rows, clauses, loaded) =
+            (take(&mut self.tableau), take(&mut self.rows), take(&mut self.clauses), take(&mut self.loaded));
+        // After a panic they may be in any state.
+        if !std::thread::panicking() {
+            SPARE.with_borrow_mut(|spare| spare.push(Buffers { tableau, rows, clauses, loaded }));
+        }
+    }
 }
 
 enum Branches {
@@ -107,17 +135,18 @@ type Refutation = Result<(Proof, Decisions), Stop>;
 
 impl<'s, 'a> Search<'s, 'a> {
     pub fn new(prover: &'s mut Prover<'a>, knowledge: &'s Knowledge, point: Point, goal: &'s [Linear]) -> Self {
+        let Buffers { mut tableau, rows, clauses, loaded } = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
+        tableau.reset(prover.index.system.variables.len());
         Search {
-            tableau: Tableau::new(prover.index.system.variables.len()),
+            tableau,
             prover,
             knowledge,
             point,
             goal,
             is_thorough: false,
-            rows: Vec::with_capacity(32),
-            clauses: Vec::new(),
-            loaded: Vec::with_capacity(32),
-            is_loaded: FxHashSet::with_capacity_and_hasher(32, Default::default()),
+            rows,
+            clauses,
+            loaded,
             expanded: 0,
             room: super::facts::INITIAL_ROOM,
             paths: Vec::new(),
@@ -210,16 +239,14 @@ impl<'s, 'a> Search<'s, 'a> {
                 return Ok(Some((row.form.clone(), Basic { rank, fact: row.fact, decisions: row.decisions })));
             }
         }
-        for (rank, &var) in (FIRST_BOUND..).step_by(2).zip(self.tableau.vars()) {
-            let (variable, (floor, ceiling)) = (self.prover.index.system.variable(var), self.tableau.rounded(var));
-            if floor < variable.min {
-                let basic = Basic { rank, fact: Fact::Min(var), decisions: 0 };
-                return Ok(Some((Linear::from(var).at_least(variable.min), basic)));
-            }
-            if ceiling > variable.max {
-                let basic = Basic { rank: rank + 1, fact: Fact::Max(var), decisions: 0 };
-                return Ok(Some((Linear::from(var).at_most(variable.max), basic)));
-            }
+        for (column, &var) in self.tableau.vars().iter().enumerate() {
+            let (variable, rank) = (self.prover.index.system.variable(var), FIRST_BOUND + 2 * column as u32);
+            let (form, rank, fact) = match self.tableau.breaks_bounds(column, variable.min, variable.max) {
+                (true, _) => (Linear::from(var).at_least(variable.min), rank, Fact::Min(var)),
+                (_, true) => (Linear::from(var).at_most(variable.max), rank + 1, Fact::Max(var)),
+                _ => continue,
+            };
+            return Ok(Some((form, Basic { rank, fact, decisions: 0 })));
         }
         Ok(None)
     }
@@ -255,7 +282,7 @@ impl<'s, 'a> Search<'s, 'a> {
         Checkpoint {
             rows: self.rows.len(),
             clauses: self.clauses.len(),
-            loaded: self.loaded.len(),
+            loaded: self.loaded.facts().len(),
             variables: self.tableau.vars().len(),
             expanded: self.expanded,
             room: self.room,
@@ -265,9 +292,7 @@ impl<'s, 'a> Search<'s, 'a> {
     fn restore(&mut self, checkpoint: Checkpoint) {
         self.rows.truncate(checkpoint.rows);
         self.clauses.truncate(checkpoint.clauses);
-        for fact in self.loaded.drain(checkpoint.loaded..) {
-            self.is_loaded.remove(&fact);
-        }
+        self.loaded.truncate(checkpoint.loaded);
         self.tableau.retract(checkpoint.variables, checkpoint.rows as u32..FIRST_BOUND);
         (self.expanded, self.room) = (checkpoint.expanded, checkpoint.room);
     }

@@ -7,9 +7,10 @@
 use crate::certificate::Fact;
 use crate::linear::{Linear, Var};
 use num_integer::Integer;
-use smallvec::SmallVec;
 
 const NO_COLUMN: u8 = u8::MAX;
+/// Rows grow by this many entries at a time.
+const STRIDE_STEP: usize = 8;
 
 /// A constraint that a pivot has brought into the basis.
 #[derive(Clone, Copy)]
@@ -30,15 +31,20 @@ pub enum Pivot {
 /// The numbers outgrew their machine integers. The caller gives up, which loses a proof at most.
 pub struct Overflow;
 
+#[derive(Default)]
 pub struct Tableau {
     vars: Vec<Var>,
     columns: Vec<u8>,
-    /// `denominator · vars[j] = Σ rows[j][k] · basis[k] + point[j]`.
-    rows: Vec<SmallVec<[i64; 16]>>,
+    /// Row `j` starts at `j · stride`, and `denominator · vars[j] = Σ row[k] · basis[k] + point[j]`.
+    entries: Vec<i64>,
+    stride: usize,
     point: Vec<i128>,
     denominator: i64,
     /// `None` where the form is free to take either sign.
     basis: Vec<Option<Basic>>,
+    /// The constraint under repair in terms of the basis: its coefficients, and those that are not zero.
+    dense: Vec<i64>,
+    slopes: Vec<(usize, i64)>,
 }
 
 fn times(value: i128, factor: i64) -> Result<i128, Overflow> {
@@ -48,14 +54,34 @@ fn times(value: i128, factor: i64) -> Result<i128, Overflow> {
     }
 }
 
-fn narrow(value: i128) -> Result<i64, Overflow> {
-    i64::try_from(value).ok().filter(|&value| value != i64::MIN).ok_or(Overflow)
+/// `sum + a·b`, which can then be negated.
+fn add_product(sum: i64, a: i64, b: i64) -> Result<i64, Overflow> {
+    a.checked_mul(b).and_then(|product| sum.checked_add(product)).filter(|&value| value != i64::MIN).ok_or(Overflow)
 }
 
 impl Tableau {
-    pub fn new(variables: usize) -> Tableau {
-        let (vars, rows, point, basis) = Default::default();
-        Tableau { vars, columns: vec![NO_COLUMN; variables], rows, point, denominator: 1, basis }
+    /// Empties it, for a system with this many variables.
+    pub fn reset(&mut self, variables: usize) {
+        self.vars.drain(..).for_each(|var| self.columns[var.0 as usize] = NO_COLUMN);
+        self.columns.resize(variables.max(self.columns.len()), NO_COLUMN);
+        self.restart();
+    }
+
+    /// Goes back to the origin, with every variable in the basis.
+    fn restart(&mut self) {
+        let size = self.vars.len();
+        (self.stride, self.denominator) = ((size + 1).next_multiple_of(STRIDE_STEP), 1);
+        self.entries.clear();
+        self.entries.resize(size * self.stride, 0);
+        self.entries.iter_mut().step_by(self.stride + 1).for_each(|diagonal| *diagonal = 1);
+        self.point.clear();
+        self.point.resize(size, 0);
+        self.basis.clear();
+        self.basis.resize(size, None);
+    }
+
+    fn row(&self, row: usize) -> &[i64] {
+        &self.entries[row * self.stride..][..self.vars.len()]
     }
 
     pub fn vars(&self) -> &[Var] {
@@ -75,13 +101,22 @@ impl Tableau {
         let size = self.vars.len();
         self.columns[var.0 as usize] = u8::try_from(size).expect("the search limits its variables");
         self.vars.push(var);
-        self.rows.iter_mut().for_each(|row| row.push(0));
-        self.rows.push(std::iter::repeat_n(0, size).chain([self.denominator]).collect());
+        if size == self.stride {
+            let (narrow, wide) = (self.stride, self.stride + STRIDE_STEP);
+            self.entries.resize(size * wide, 0);
+            for row in (1..size).rev() {
+                self.entries.copy_within(row * narrow..(row + 1) * narrow, row * wide);
+            }
+            self.entries.chunks_mut(wide).for_each(|row| row[narrow..].fill(0));
+            self.stride = wide;
+        }
+        self.entries.resize((size + 1) * self.stride, 0);
+        self.entries[size * self.stride + size] = self.denominator;
         self.point.push(0);
         self.basis.push(None);
     }
 
-    /// Keeps the first `variables`, and frees the constraints of rank `rank` up to `bounds_rank`.
+    /// Keeps the first `variables`, and frees the constraints with these ranks.
     pub fn retract(&mut self, variables: usize, ranks: std::ops::Range<u32>) {
         if variables == self.vars.len() {
             for basic in &mut self.basis {
@@ -89,16 +124,12 @@ impl Tableau {
             }
             return;
         }
-        let vars = std::mem::take(&mut self.vars);
-        vars.iter().for_each(|var| self.columns[var.0 as usize] = NO_COLUMN);
-        self.rows.clear();
-        self.point.clear();
-        self.basis.clear();
-        self.denominator = 1;
-        vars[..variables].iter().for_each(|&var| self.add(var));
+        self.vars.drain(variables..).for_each(|var| self.columns[var.0 as usize] = NO_COLUMN);
+        self.restart();
     }
 
     /// The value of a form at the current point, times the denominator.
+    #[inline]
     pub fn value(&self, form: &Linear) -> Result<i128, Overflow> {
         let mut sum = if self.denominator == 1 { form.constant } else { times(form.constant, self.denominator)? };
         for &(var, coefficient) in form.terms() {
@@ -125,74 +156,110 @@ impl Tableau {
 
     /// Moves to a point where a violated constraint is tight, or shows that it cannot hold.
     pub fn repair(&mut self, form: &Linear, entering: Basic) -> Result<Pivot, Overflow> {
-        let mut slopes: SmallVec<[i64; 32]> = SmallVec::from_elem(0, self.vars.len());
+        let size = self.vars.len();
+        self.dense.clear();
+        self.dense.resize(size, 0);
         for &(var, coefficient) in form.terms() {
-            for (slope, &entry) in slopes.iter_mut().zip(&self.rows[self.column(var)]) {
+            let start = self.column(var) * self.stride;
+            for (slope, &entry) in self.dense.iter_mut().zip(&self.entries[start..start + size]) {
                 if entry != 0 {
-                    *slope = narrow(i128::from(*slope) + i128::from(entry) * i128::from(coefficient))?;
+                    *slope = add_product(*slope, entry, coefficient)?;
                 }
             }
         }
-        let leaving =
-            (0..slopes.len()).filter(|&k| slopes[k] > 0 || (slopes[k] < 0 && self.basis[k].is_none())).min_by_key(
-                |&k| self.basis[k].map_or((0, slopes[k].unsigned_abs(), !k), |basic| (1, basic.rank.into(), 0)),
-            );
-        let Some(leaving) = leaving else {
-            let divisor = slopes.iter().fold(self.denominator, |divisor, slope| divisor.gcd(slope));
-            let tight = self.basis.iter().zip(&slopes).filter(|entry| *entry.1 < 0);
-            let weighted = tight.filter_map(|(basic, &slope)| Some(((*basic)?, (slope / divisor).unsigned_abs())));
+        self.slopes.clear();
+        self.slopes.extend(self.dense.iter().copied().enumerate().filter(|slope| slope.1 != 0));
+        let can_move = |&&(k, slope): &&(usize, i64)| slope > 0 || self.basis[k].is_none();
+        let order = |&&(k, slope): &&(usize, i64)| {
+            self.basis[k].map_or((0, slope.unsigned_abs(), !k), |basic| (1, basic.rank.into(), 0))
+        };
+        let Some(&(leaving, slope)) = self.slopes.iter().filter(can_move).min_by_key(order) else {
+            let divisor = self.slopes.iter().fold(self.denominator, |divisor, slope| divisor.gcd(&slope.1));
+            let weighted =
+                self.slopes.iter().filter_map(|&(k, slope)| Some((self.basis[k]?, (slope / divisor).unsigned_abs())));
             return Ok(Pivot::Infeasible(
                 weighted.chain([(entering, (self.denominator / divisor).unsigned_abs())]).collect(),
             ));
         };
-        let value = self.value(form)?;
-        self.pivot(leaving, &slopes, value)?;
+        self.pivot(leaving, slope, self.value(form)?)?;
         self.basis[leaving] = Some(entering);
         Ok(Pivot::Moved)
     }
 
-    fn pivot(&mut self, leaving: usize, slopes: &[i64], value: i128) -> Result<(), Overflow> {
-        let sign = slopes[leaving].signum();
+    fn pivot(&mut self, leaving: usize, slope: i64, value: i128) -> Result<(), Overflow> {
+        let size = self.vars.len();
         // Dividing out the common factor first keeps the denominator from growing with each pivot.
-        let common = self
-            .rows
-            .iter()
-            .fold(slopes[leaving].abs(), |common, row| if common == 1 { 1 } else { common.gcd(&row[leaving]) });
-        let scale = slopes[leaving].abs() / common;
-        for (row, point) in self.rows.iter_mut().zip(&mut self.point) {
-            let factor = if common == 1 { row[leaving] } else { row[leaving] / common } * sign;
-            if factor == 0 && scale == 1 {
-                continue;
+        let mut common = slope.abs();
+        for &entry in self.entries[leaving..].iter().step_by(self.stride) {
+            if common == 1 {
+                break;
             }
-            for (entry, &slope) in row.iter_mut().zip(slopes) {
-                if slope != 0 || scale != 1 {
-                    *entry = narrow(i128::from(*entry) * i128::from(scale) - i128::from(factor) * i128::from(slope))?;
-                }
+            if entry != 0 && entry.abs() != common {
+                common = common.gcd(&entry);
             }
-            row[leaving] = narrow(i128::from(factor) * i128::from(self.denominator))?;
-            *point = times(*point, scale)?.checked_sub(times(value, factor)?).ok_or(Overflow)?;
         }
-        self.denominator = narrow(i128::from(self.denominator) * i128::from(scale))?;
-        self.reduce();
+        let scale = if common == 1 { slope.abs() } else { slope.abs() / common };
+        for (row, point) in self.entries.chunks_exact_mut(self.stride).zip(&mut self.point) {
+            let entry = row[leaving];
+            if scale != 1 {
+                for entry in row[..size].iter_mut().filter(|entry| **entry != 0) {
+                    *entry = add_product(0, *entry, scale)?;
+                }
+                *point = times(*point, scale)?;
+            }
+            if entry != 0 {
+                let factor = if common == 1 { entry } else { entry / common } * slope.signum();
+                for &(k, slope) in &self.slopes {
+                    row[k] = add_product(row[k], -factor, slope)?;
+                }
+                row[leaving] = add_product(0, factor, self.denominator)?;
+                *point = point.checked_sub(times(value, factor)?).ok_or(Overflow)?;
+            }
+        }
+        self.denominator = add_product(0, self.denominator, scale)?;
+        if self.denominator > 1 {
+            self.reduce();
+        }
         Ok(())
     }
 
     fn reduce(&mut self) {
+        // A power of two, the usual denominator, needs no division.
         let mut divisor = self.denominator;
-        for &entry in self.rows.iter().flatten() {
+        if divisor.count_ones() == 1 {
+            let bits = self.point.iter().fold(divisor, |bits, &point| bits | point as i64);
+            let shift = if bits & 1 == 1 {
+                0
+            } else {
+                self.entries.iter().fold(bits, |bits, entry| bits | entry).trailing_zeros()
+            };
+            if shift > 0 {
+                self.entries.iter_mut().for_each(|entry| *entry >>= shift);
+                self.point.iter_mut().for_each(|point| *point >>= shift);
+                self.denominator >>= shift;
+            }
+            return;
+        }
+        for &entry in self.entries.iter().filter(|&&entry| entry != 0) {
+            divisor = if entry.abs() == divisor { divisor } else { divisor.gcd(&entry) };
             if divisor == 1 {
                 return;
-            }
-            if entry != 0 && entry.abs() != divisor {
-                divisor = divisor.gcd(&entry);
             }
         }
         let divisor = self.point.iter().fold(i128::from(divisor), |divisor, point| divisor.gcd(&(point % divisor)));
         if divisor > 1 {
-            self.rows.iter_mut().flatten().filter(|entry| **entry != 0).for_each(|entry| *entry /= divisor as i64);
+            self.entries.iter_mut().filter(|entry| **entry != 0).for_each(|entry| *entry /= divisor as i64);
             self.point.iter_mut().for_each(|point| *point /= divisor);
             self.denominator /= divisor as i64;
         }
+    }
+
+    /// Whether a variable is below `min`, or above `max`.
+    pub fn breaks_bounds(&self, column: usize, min: i128, max: i128) -> (bool, bool) {
+        let (value, denominator) = (self.point[column], i128::from(self.denominator));
+        // A bound that overflows when scaled is beyond every value.
+        let scaled = |bound: i128| if denominator == 1 { bound } else { bound.saturating_mul(denominator) };
+        (value < scaled(min), value > scaled(max))
     }
 
     /// A constraint `form ≥ 0` such that neither it nor its negation holds at the current point, if
@@ -212,7 +279,7 @@ impl Tableau {
         let value =
             |(j, k, sign): (usize, usize, i64)| self.point[j].checked_add(self.point[k].checked_mul(sign.into())?);
         let looseness = |&(j, k, sign): &(usize, usize, i64)| {
-            let slopes = self.rows[j].iter().zip(&self.rows[k]).map(|(&a, &b)| i128::from(a) + i128::from(sign * b));
+            let slopes = self.row(j).iter().zip(self.row(k)).map(|(&a, &b)| i128::from(a) + i128::from(sign * b));
             slopes
                 .zip(&self.basis)
                 .filter(|entry| entry.0 != 0)

@@ -11,7 +11,8 @@ enum Answer {
 }
 
 fn solve(variables: u32, rows: &[Linear]) -> Answer {
-    let mut tableau = Tableau::new(variables as usize);
+    let mut tableau = Tableau::default();
+    tableau.reset(variables as usize);
     (0..variables).for_each(|var| tableau.add(Var(var)));
     for _ in 0..10_000 {
         let Ok(values) = rows.iter().map(|row| tableau.value(row)).collect::<Result<Vec<_>, _>>() else {
@@ -43,7 +44,8 @@ fn every_refutation_sums_to_a_negative_constant() {
     let mut random = fastrand::Rng::with_seed(7);
     let (mut points, mut refutations, mut overflows) = (0, 0, 0);
     for round in 0..6000 {
-        let (variables, largest) = (random.u32(1..6), [1, 4, 1 << 31][round % 3]);
+        let (variables, largest) =
+            (random.u32(1..6) + if round % 50 == 0 { 12 } else { 0 }, [1, 4, 1 << 31][round % 3]);
         let rows = random_rows(&mut random, variables, largest);
         match solve(variables, &rows) {
             Answer::Point(_) => points += 1,

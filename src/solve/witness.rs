@@ -84,8 +84,11 @@ pub fn witness(
         let at_point = form.substitute(|var| search.tableau.has(var).then(|| search.tableau.rounded(var).0.into()));
         at_point.map_or(0, |value| value.constant)
     };
-    let relied =
-        search.loaded.iter().filter_map(|fact| if let Fact::Relied { at, .. } = *fact { Some(at) } else { None });
+    let relied = search
+        .loaded
+        .facts()
+        .iter()
+        .filter_map(|fact| if let Fact::Relied { at, .. } = *fact { Some(at) } else { None });
     Ok(Witness {
         constraints: projected.iter().filter_map(renamed).collect(),
         values: forms.iter().map(value).collect(),
