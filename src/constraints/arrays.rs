@@ -3,7 +3,7 @@
 use super::heap::{Location, Write};
 use super::interface::may_tear;
 use super::lower::Lowering;
-use super::symbol::{ARRAY, NULL, Symbol, default_of, has_width, is_floating};
+use super::symbol::{ARRAY, Symbol, default_of, is_floating, width_count};
 use super::system::{Access, Application, Origin, Predicate, Statement};
 use crate::classfile::{Base, Type};
 use crate::ir::{Body, Op, Value};
@@ -47,14 +47,20 @@ fn element_type(array: Option<Type>, element: Base) -> Type {
 }
 
 impl Lowering<'_> {
-    /// `Elements` relates an element to the length of its array and to the array's width.
-    fn elements(&mut self, region: RegionId, array: &Symbol, element: Linear, is_reference: bool) -> Application {
-        let width = if is_reference { self.builder.width_in(self.builder.current, array) } else { 0.into() };
-        Application {
-            arguments: vec![element, array.number.clone(), width],
-            references: is_reference.into(),
-            ..Application::new(Predicate::Elements(region))
+    /// `Elements` relates an element to the length of its array. For a reference, the array's width
+    /// follows, and for an array of arrays, the next width of the array and the first of the element.
+    fn elements(&mut self, region: RegionId, array: &Symbol, element: &Symbol, ty: Type) -> Application {
+        let mut arguments = vec![element.number.clone(), array.number.clone()];
+        let count = usize::from(ty.is_reference()) + if width_count(ty) > 0 { 2 } else { 0 };
+        for (symbol, nth) in [(array, 0), (array, 1), (element, 0)].into_iter().take(count) {
+            arguments.push(self.builder.width_in(self.builder.current, symbol, nth));
         }
+        Application { arguments, references: ty.is_reference().into(), ..Application::new(Predicate::Elements(region)) }
+    }
+
+    /// Zero, or a null that is given the widths of the rows that it stands in for.
+    fn default_element(&mut self, array: &Symbol, ty: Type) -> Symbol {
+        Symbol { widths: array.widths.iter().skip(1).cloned().collect(), ..self.builder.symbol(default_of(ty)) }
     }
 
     fn region_read(&self, node: Value, element: Type) -> Option<RegionId> {
@@ -62,9 +68,9 @@ impl Lowering<'_> {
     }
 
     /// Establishes that the element may be put into the array, unless `empty` holds.
-    fn write_regions(&mut self, regions: &[RegionId], array: &Symbol, element: &Linear, ty: Type, empty: &[Linear]) {
+    fn write_regions(&mut self, regions: &[RegionId], array: &Symbol, element: &Symbol, ty: Type, empty: &[Linear]) {
         for &region in regions {
-            let application = self.elements(region, array, element.clone(), ty.is_reference());
+            let application = self.elements(region, array, element, ty);
             self.builder.establish(Application { unless: empty.iter().cloned().collect(), ..application });
         }
     }
@@ -73,22 +79,28 @@ impl Lowering<'_> {
         let ty = self.body.node(node).ty.expect("an allocation has a type");
         let lengths: Vec<Linear> = lengths.iter().map(|&length| self.symbol(length).number).collect();
         lengths.iter().for_each(|length| self.builder.assume(length.at_least(0)));
-        let mut outermost = None;
-        for (level, length) in lengths.iter().enumerate() {
-            let element = Type { base: ty.base, dimensions: ty.dimensions - 1 - level as u8 };
-            let row = lengths.get(level + 1);
-            let mut array = self.builder.symbol(length);
-            array.width =
-                row.cloned().or_else(|| (level == 0 && has_width(ty)).then(|| self.likely_width(node, element)));
-            let regions = self.program.regions_written(self.method, node, level);
-            let empty: Vec<Linear> = lengths[..=level].iter().map(|length| length.at_most(0)).collect();
-            self.write_regions(regions, &array, &default_of(element).into(), element, &empty);
-            if let Some(row) = row {
-                self.write_regions(regions, &array, row, element, &empty);
-            }
-            outermost.get_or_insert(array);
+        let element_at = |level: usize| Type { base: ty.base, dimensions: ty.dimensions - 1 - level as u8 };
+        let mut levels: Vec<Symbol> = (0..lengths.len())
+            .map(|level| Symbol {
+                widths: lengths[level + 1..].iter().take(2).cloned().collect(),
+                ..self.builder.symbol(&lengths[level])
+            })
+            .collect();
+        if lengths.len() == 1 && width_count(ty) > 0 {
+            levels[0].widths = vec![self.likely_width(node, element_at(0))];
         }
-        outermost.expect("an allocation has a length")
+        for (level, array) in levels.iter().enumerate() {
+            let regions = self.program.regions_written(self.method, node, level);
+            if regions.is_empty() {
+                continue;
+            }
+            let empty: Vec<Linear> = lengths[..=level].iter().map(|length| length.at_most(0)).collect();
+            let default = self.default_element(array, element_at(level));
+            for element in [&default].into_iter().chain(levels.get(level + 1)) {
+                self.write_regions(regions, array, element, element_at(level), &empty);
+            }
+        }
+        levels.swap_remove(0)
     }
 
     /// The length of the next row that is allocated. Any guess is sound.
@@ -145,7 +157,7 @@ impl Lowering<'_> {
         }
         let loaded = self.builder.unknown(ty, Origin::Node(node));
         if let Some(region) = self.region_read(node, ty) {
-            let application = self.elements(region, &array, loaded.number.clone(), ty.is_reference());
+            let application = self.elements(region, &array, &loaded, ty);
             self.builder.rely(application);
         }
         if self.program.assumptions().single_threaded {
@@ -164,7 +176,7 @@ impl Lowering<'_> {
         if !is_floating(ty) && (remembers || !regions.is_empty()) {
             let stored = self.symbol(value);
             let stored = self.narrowed(node, ty, stored);
-            self.write_regions(regions, &array, &stored.number, ty, &[]);
+            self.write_regions(regions, &array, &stored, ty, &[]);
             if remembers {
                 self.heap.set(Location::Element(array.identity, index, element), stored);
             }
@@ -192,7 +204,7 @@ impl Lowering<'_> {
             self.symbol(value)
         };
         let (array, stored) = (self.symbol(array), self.narrowed(node, ty, stored));
-        self.write_regions(regions, &array, &stored.number, ty, &[]);
+        self.write_regions(regions, &array, &stored, ty, &[]);
     }
 
     /// A JDK method copies elements from one array to another.
@@ -204,10 +216,10 @@ impl Lowering<'_> {
         let array_type = [self.body.node(source).ty, target_type].into_iter().flatten().find(|ty| ty.dimensions > 0);
         let ty = element_type(array_type, Base::Long);
         let source = self.symbol(source);
-        let element = self.builder.unknown(ty, Origin::Auxiliary).number;
+        let element = self.builder.unknown(ty, Origin::Auxiliary);
         let empty = [source.number.at_most(0), target.number.at_most(0)];
         if let Some(region) = self.region_read(node, ty).filter(|_| array_type.is_some()) {
-            let application = self.elements(region, &source, element.clone(), ty.is_reference());
+            let application = self.elements(region, &source, &element, ty);
             self.builder.rely(Application { unless: [empty[0].clone()].into(), ..application });
         }
         match array_type {
@@ -228,15 +240,16 @@ impl Lowering<'_> {
         }
         let stored = match value {
             Some(value) => self.symbol(value),
-            None => self.builder.symbol(if ty.is_reference() { NULL } else { 0 }),
+            None => self.default_element(target, ty),
         };
         let stored = self.narrowed(node, ty, stored);
-        self.write_regions(regions, target, &stored.number, ty, &[target.number.at_most(0)]);
+        self.write_regions(regions, target, &stored, ty, &[target.number.at_most(0)]);
     }
 
     fn write_anything(&mut self, regions: &[RegionId], target: &Symbol) {
-        let element = self.builder.variable(Interval::LONG, Origin::Auxiliary).into();
-        let array = Symbol { width: None, ..target.clone() };
+        let element = self.builder.variable(Interval::LONG, Origin::Auxiliary);
+        let element = self.builder.symbol(element);
+        let array = Symbol { widths: Vec::new(), ..target.clone() };
         self.write_regions(regions, &array, &element, Type::of(Base::Object), &[]);
     }
 }

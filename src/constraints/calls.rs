@@ -283,7 +283,7 @@ impl Lowering<'_> {
             return array;
         };
         let source_type = self.body.node(arguments[from]).ty;
-        array.width = self.symbol(arguments[from]).width;
+        array.widths = self.symbol(arguments[from]).widths;
         self.copy_elements(node, arguments[from], &array, Some(ty));
         // Another thread may see the default even in a full copy, but so it may in the original.
         if pads {

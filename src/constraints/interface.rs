@@ -1,6 +1,6 @@
 //! What each predicate talks about, and which methods must establish it.
 
-use super::symbol::{has_width, is_floating};
+use super::symbol::{is_floating, width_count};
 use super::system::Predicate;
 use crate::classfile::{Base, Flags, Instruction, Method, Type};
 use crate::ir::{Op, Value};
@@ -77,7 +77,7 @@ impl Interface {
         let tracked = program.footprint(id).iter().filter(|&&(parameter, field)| {
             tracking(program, id, first == 1 && parameter == Some(0), field) != Tracking::Nothing
         });
-        let size = |ty: Type| 1 + usize::from(has_width(ty));
+        let size = |ty: Type| 1 + width_count(ty);
         let mut room = MAX_ARGUMENTS - inputs.iter().map(|input| input.1).chain(result).map(size).sum::<usize>();
         for &(parameter, field) in tracked {
             let Some(rest) = room.checked_sub(2 * size(program.field(field).ty)) else { break };

@@ -4,7 +4,7 @@ use super::fields::Builds;
 use super::heap::{Cell, Heap, Location, Write};
 use super::interface::Place;
 use super::lower::Lowering;
-use super::symbol::{Symbol, has_width, is_floating, on_stack, range_of, width_origin};
+use super::symbol::{Symbol, is_floating, on_stack, range_of, width_count, width_origin};
 use super::system::Origin;
 use crate::classfile::Type;
 use crate::ir::{BlockId, Exit, Op, Value};
@@ -91,8 +91,8 @@ impl<'a> Lowering<'a> {
 
     fn pass(&mut self, block: BlockId, (edge, from): (usize, BlockId), ty: Type, symbol: &Symbol) {
         self.builder.pass(block, edge, symbol.number.clone());
-        if has_width(ty) {
-            let width = self.builder.width_in(from, symbol);
+        for nth in 0..width_count(ty) {
+            let width = self.builder.width_in(from, symbol, nth);
             self.builder.pass(block, edge, width);
         }
     }
@@ -107,10 +107,11 @@ impl<'a> Lowering<'a> {
     ) -> Symbol {
         let hull = inputs.iter().map(|input| self.builder.range(&input.number)).reduce(Interval::hull);
         let range = hull.filter(|_| !is_loop).map_or(range_of(ty), |hull| hull.clamped(range_of(ty)));
-        let width_origin = width_origin(&origin);
-        let number = self.builder.parameter(range, origin);
+        let number = self.builder.parameter(range, origin.clone());
         let mut merged = self.builder.symbol(number);
-        merged.width = has_width(ty).then(|| self.builder.parameter(Interval::INT, width_origin).into());
+        merged.widths = (0..width_count(ty))
+            .map(|nth| self.builder.parameter(Interval::INT, width_origin(&origin, nth)).into())
+            .collect();
         for (&edge, input) in edges.iter().zip(&inputs) {
             self.pass(self.builder.current, edge, ty, input);
         }

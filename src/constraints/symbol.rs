@@ -19,9 +19,9 @@ pub struct Identity(pub u32);
 pub struct Symbol {
     /// An integer itself, or the length of a reference.
     pub number: Linear,
-    /// A number fixed when an array of arrays is allocated, and meant to be the length of its rows.
-    /// Only a proved `Predicate::Elements` says that it is.
-    pub width: Option<Linear>,
+    /// Numbers fixed when an array of arrays is allocated, and meant to be the length of its rows,
+    /// then of theirs. Only a proved `Predicate::Elements` says that they are.
+    pub widths: Vec<Linear>,
     pub identity: Identity,
 }
 
@@ -48,48 +48,55 @@ pub fn is_floating(ty: Type) -> bool {
     ty.dimensions == 0 && matches!(ty.base, Base::Float | Base::Double)
 }
 
-pub fn has_width(ty: Type) -> bool {
-    ty.dimensions >= 2
+/// How many widths a value of this type carries.
+pub fn width_count(ty: Type) -> usize {
+    usize::from(ty.dimensions.saturating_sub(1)).min(2)
 }
 
 pub fn default_of(ty: Type) -> i128 {
     if ty.is_reference() { NULL } else { 0 }
 }
 
-/// What a variable for the row length of a value with this origin is called.
-pub fn width_origin(origin: &Origin) -> Origin {
+/// What a variable for a width of a value with this origin is called.
+pub fn width_origin(origin: &Origin, nth: usize) -> Origin {
     match *origin {
-        Origin::Node(value) => Origin::Width(value),
+        Origin::Node(value) if nth == 0 => Origin::Width(value),
         _ => Origin::Auxiliary,
     }
 }
 
 impl Builder {
     pub fn symbol(&mut self, number: impl Into<Linear>) -> Symbol {
-        Symbol { number: number.into(), width: None, identity: self.identity() }
+        Symbol { number: number.into(), widths: Vec::new(), identity: self.identity() }
     }
 
     /// A value of which only the type is known.
     pub fn unknown_in(&mut self, block: BlockId, ty: Type, origin: Origin) -> Symbol {
-        let width = has_width(ty).then(|| self.variable_in(block, Interval::INT, width_origin(&origin)).into());
-        Symbol { number: self.variable_in(block, range_of(ty), origin).into(), width, identity: self.identity() }
+        let widths = (0..width_count(ty))
+            .map(|nth| self.variable_in(block, Interval::INT, width_origin(&origin, nth)).into())
+            .collect();
+        Symbol { number: self.variable_in(block, range_of(ty), origin).into(), widths, identity: self.identity() }
     }
 
     pub fn unknown(&mut self, ty: Type, origin: Origin) -> Symbol {
         self.unknown_in(self.current, ty, origin)
     }
 
-    pub fn width_in(&mut self, block: BlockId, symbol: &Symbol) -> Linear {
-        symbol.width.clone().unwrap_or_else(|| self.variable_in(block, Interval::INT, Origin::Auxiliary).into())
+    pub fn width_in(&mut self, block: BlockId, symbol: &Symbol, nth: usize) -> Linear {
+        symbol
+            .widths
+            .get(nth)
+            .cloned()
+            .unwrap_or_else(|| self.variable_in(block, Interval::INT, Origin::Auxiliary).into())
     }
 
     /// Adds a value of a declared type to the arguments of a predicate.
     pub fn apply_to(&mut self, application: &mut Application, ty: Type, symbol: &Symbol) {
         application.references |= u64::from(ty.is_reference()) << application.arguments.len();
         application.arguments.push(symbol.number.clone());
-        if has_width(ty) {
+        for nth in 0..width_count(ty) {
             application.widths |= 1 << application.arguments.len();
-            application.arguments.push(self.width_in(self.current, symbol));
+            application.arguments.push(self.width_in(self.current, symbol, nth));
         }
     }
 }

@@ -90,7 +90,7 @@ pub struct Application {
     pub unless: Clause,
     /// A hint, one bit for each argument: it is the length of a reference, which may be null.
     pub references: u64,
-    /// Likewise: it is the row length of the reference before it.
+    /// Likewise: it is a width of the nearest reference before it.
     pub widths: u64,
     /// A hint: how many arguments of a `Post` are not results of the call.
     pub inputs: usize,

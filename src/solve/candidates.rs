@@ -170,3 +170,22 @@ pub fn in_step(index: &Indexed, head: BlockId, strides: &[(usize, Option<i128>)]
         .map(|(nth, step)| advance(nth) - advance(clock) * (step * direction));
     ties.flat_map(|tie| [-&tie, tie]).collect()
 }
+
+/// The parameters of a loop head that start as 0 or 1, are only ever set to one of those, and are tested.
+pub fn loop_flags(index: &Indexed, head: BlockId) -> Vec<Var> {
+    let system = &index.system;
+    let inputs = |var: Var| {
+        let parameter = index.parameter_index(var)?;
+        Some(system.block(system.variable(var).block).edges.iter().map(move |edge| &edge.arguments[parameter]))
+    };
+    let is_bit = |form: &Linear| match form.as_var() {
+        Some(var) => system.variable(var).min == 0 && system.variable(var).max == 1,
+        None => matches!(form.as_constant(), Some(0 | 1)),
+    };
+    let is_flag = |&flag: &Var| {
+        let keeps = |form: &Linear| is_bit(form) || form.as_var() == Some(flag);
+        let merges = |form: &Linear| form.as_var().and_then(inputs).is_some_and(|mut merged| merged.all(keeps));
+        index.is_tested(flag) && inputs(flag).is_some_and(|mut own| own.all(|form| keeps(form) || merges(form)))
+    };
+    system.block(head).parameters.iter().copied().filter(is_flag).take(2).collect()
+}

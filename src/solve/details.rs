@@ -1,5 +1,6 @@
 //! What is known at loop heads and open accesses, in words for a person.
 
+use super::candidates::guarded;
 use super::prover::{Knowledge, Prover};
 use super::witness::{Scope, witness};
 use crate::constraints::{Access, Claim, Names, Position, Predicate, Statement};
@@ -23,7 +24,8 @@ pub fn loop_invariants(
     while let Some(id) = prover.candidate(head, next) {
         next += 1;
         let form = prover.invariants[id as usize].clause.last().cloned().unwrap_or_default();
-        if names.are_known(&form) && prover.holds(id, knowledge) {
+        let is_unconditional = prover.invariants[id as usize].clause == guarded(prover.index, head, form.clone());
+        if is_unconditional && names.are_known(&form) && prover.holds(id, knowledge) {
             proved.push(prover.index.unwrapped(&form, |_| false));
         }
     }
@@ -67,9 +69,9 @@ pub fn known_at(
     let forms: Vec<Linear> =
         vars.iter().map(|&var| Linear::from(var)).filter(|form| names.are_known(form)).take(6).collect();
     let mut paths = [Claim::Upper, Claim::Lower].into_iter();
-    let Some(path) =
-        paths.find_map(|claim| witness(prover, knowledge, point, &access.goal(claim), &forms, Scope::Path).ok())
-    else {
+    let Some(path) = paths.find_map(|claim| {
+        witness(prover, knowledge, point, &access.goal(claim), &forms, Scope::Path { guards: 0 }).ok()
+    }) else {
         return Vec::new();
     };
     let mut facts: Vec<Linear> =

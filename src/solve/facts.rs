@@ -274,6 +274,7 @@ impl Search<'_, '_> {
             };
             form = index.unwrapped(&form.substitute(bound).unwrap_or_default(), is_outside);
         }
+        self.prover.suggest_under_flags(head, &form);
         self.prover.suggest(head, form);
     }
 }

@@ -25,11 +25,13 @@ impl Shape {
     /// The references that must not be null for a form to mean anything.
     fn owners(self, form: &Linear) -> u64 {
         let mentioned = mask(form);
-        (mentioned | (mentioned & self.widths) >> 1) & self.references
+        let step_back = |mask: u64| mask | (mask & self.widths) >> 1;
+        step_back(step_back(mentioned)) & self.references
     }
 
     fn with_widths(self, references: u64) -> u64 {
-        references | (references << 1 & self.widths)
+        let step_on = |mask: u64| mask | (mask << 1 & self.widths);
+        step_on(step_on(references))
     }
 }
 

@@ -1,6 +1,6 @@
 //! A constraint system with the tables that let a search find the few facts that matter to it.
 
-use super::candidates::loop_test;
+use super::candidates::{loop_flags, loop_test};
 use crate::constraints::{Application, Origin, Position, Statement, System};
 use crate::ir::BlockId;
 use crate::linear::{Linear, Var};
@@ -36,6 +36,8 @@ pub struct BlockIndex {
     pub read_off: OnceLock<Vec<Linear>>,
     /// For a loop head: the guard by which it goes into its body.
     pub test: Option<Box<Linear>>,
+    /// For a loop head: its parameters that are booleans.
+    pub flags: Vec<Var>,
     /// For a loop head: what the abstract domain finds for the loops that it belongs to.
     pub guesses: OnceLock<Vec<(BlockId, Linear)>>,
 }
@@ -119,6 +121,7 @@ impl Indexed {
             informs: if is_join && !is_loop_head { self.informed_by_paths(id) } else { Vec::new() },
             is_loop_head,
             test: is_loop_head.then(|| loop_test(self, id)).flatten().map(Box::new),
+            flags: if is_loop_head { loop_flags(self, id) } else { Vec::new() },
             loop_number: self.loops,
             read_off: OnceLock::new(),
             guesses: OnceLock::new(),

@@ -59,7 +59,10 @@ fn sites<'a>(systems: &'a Systems<'_>, predicate: Predicate) -> Option<Vec<Site<
         let own = statements.filter(|entry| matches!(entry.1, Statement::Establish(it) if it.predicate == predicate));
         sites.extend(own.map(|(position, _)| Site { method, index, position }));
     }
-    (sites.len() <= MAX_SITES).then_some(sites)
+    // The same elements may be written through array types of different depth.
+    let agree =
+        sites.windows(2).all(|pair| pair[0].application().arguments.len() == pair[1].application().arguments.len());
+    (agree && sites.len() <= MAX_SITES).then_some(sites)
 }
 
 fn want<'a>(systems: &'a Systems<'_>, predicate: Predicate) -> Wanted<'a> {

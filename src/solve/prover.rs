@@ -188,30 +188,45 @@ impl<'a> Prover<'a> {
 
     pub fn suggest(&mut self, head: BlockId, form: Linear) {
         self.head(head);
-        let candidates = self.candidates(head);
-        let is_new = candidates.iter().all(|&id| self.invariants[id as usize].clause.last() != Some(&form));
-        if is_new
-            && candidates.len() < MAX_CANDIDATES
-            && self.domain.can_express(&form)
-            && belongs_at(self.index, head, &form)
-        {
-            self.add_candidate(head, guarded(self.index, head, form));
+        let is_plain = |clause: &Clause| clause.last() == Some(&form) && clause.len() == 1;
+        let is_known = self.candidates(head).iter().any(|&id| is_plain(&self.invariants[id as usize].clause));
+        if !is_known && self.domain.can_express(&form) && belongs_at(self.index, head, &form) {
+            self.add_if_new(head, guarded(self.index, head, form));
         }
     }
 
     /// What is false on entry may be so only when the loop does not run, as `j < n` for `j = 0`.
     fn suggest_while_running(&mut self, id: u32) {
         let Candidate { block: head, ref clause, .. } = self.invariants[id as usize];
-        let Some(clause) = while_running(self.index, head, clause) else { return };
-        let candidates = self.candidates(head);
-        if candidates.len() < MAX_CANDIDATES
-            && candidates.iter().all(|&id| self.invariants[id as usize].clause != clause)
-        {
-            self.add_candidate(head, clause);
+        if let Some(clause) = while_running(self.index, head, clause) {
+            self.add_if_new(head, clause);
         }
     }
 
-    fn add_candidate(&mut self, head: BlockId, clause: Clause) {
+    /// A goal may hold only while a flag of the loop is set, or clear: `found ⇒ i < a.length`.
+    pub fn suggest_under_flags(&mut self, head: BlockId, form: &Linear) {
+        let index = self.index;
+        let flags = &index.block(head).flags;
+        if flags.is_empty()
+            || !self.pending.is_empty()
+            || !self.domain.can_express(form)
+            || !belongs_at(index, head, form)
+        {
+            return;
+        }
+        self.head(head);
+        for unless in flags.iter().flat_map(|&flag| [Linear::from(flag).at_most(0), Linear::from(flag).above(0)]) {
+            self.add_if_new(head, [unless].into_iter().chain(guarded(index, head, form.clone())).collect());
+        }
+    }
+
+    fn add_if_new(&mut self, head: BlockId, clause: Clause) {
+        let candidates = self.candidates(head);
+        if candidates.len() >= MAX_CANDIDATES
+            || candidates.iter().any(|&id| self.invariants[id as usize].clause == clause)
+        {
+            return;
+        }
         let id = self.invariants.len() as u32;
         self.invariants.push(Candidate { block: head, clause, status: Status::Untried });
         self.head(head).candidates.push(id);

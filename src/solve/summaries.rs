@@ -144,8 +144,16 @@ impl<'a> Unknown<'a> {
         let may_join = stop == Stop::Counterexample && self.hulls < MAX_HULLS + HULLS_PER_SITE * self.sites.len();
         let point = place.index.before(place.position);
         let goal = application.instance(&known.clause).filter(|_| may_join);
-        let search =
-            |goal: Clause| witness(prover, &group.knowledge, point, &goal, &application.arguments, Scope::Path);
+        let search = |goal: Clause| {
+            witness(
+                prover,
+                &group.knowledge,
+                point,
+                &goal,
+                &application.arguments,
+                Scope::Path { guards: application.unless.len() },
+            )
+        };
         let mut path = match goal.map_or(Err(None), search) {
             Ok(path) => path,
             Err(Some(proof)) => {

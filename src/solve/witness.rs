@@ -2,7 +2,7 @@
 
 use super::index::Point;
 use super::prover::{Knowledge, Prover};
-use super::search::{GOAL, Search, Stop};
+use super::search::{Search, Stop};
 use crate::certificate::{Fact, Proof};
 use crate::domain::{Fuel, project};
 use crate::linear::{Linear, Var};
@@ -24,8 +24,8 @@ pub struct Witness {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
-    /// Every state on the path.
-    Path,
+    /// Every state on the path where the first few constraints of the goal, its guards, are false.
+    Path { guards: usize },
     /// Only those where the goal is false, and only the forms that bear on it.
     Failure,
 }
@@ -44,16 +44,17 @@ pub fn witness(
     let mut search = Search::new(prover, knowledge, point, goal);
     search.is_thorough = true;
     search.room += forms.len();
-    match search.run(forms.iter().filter(|_| scope == Scope::Path).flat_map(Linear::vars)) {
+    match search.run(forms.iter().filter(|_| scope != Scope::Failure).flat_map(Linear::vars)) {
         Ok((proof, _)) => return Err(Some(proof)),
         Err(Stop::Exhausted) => return Err(None),
         Err(Stop::Counterexample) => {}
     }
+    let guards = if let Scope::Path { guards } = scope { guards } else { goal.len() };
     let holds = |form: &&Linear| search.tableau.value(form).is_ok_and(|value| value >= 0);
     let rows = search
         .rows
         .iter()
-        .filter(|row| row.is_state || (scope == Scope::Failure && row.decisions == GOAL))
+        .filter(|row| row.is_state || matches!(row.fact, Fact::Hypothesis(nth) if (nth as usize) < guards))
         .map(|row| &row.form);
     let chosen = search.clauses.iter().filter_map(|open| open.clause.iter().rev().find(holds));
     let mut constraints: Vec<Linear> = rows.chain(chosen).cloned().collect();

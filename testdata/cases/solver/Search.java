@@ -97,6 +97,79 @@ public final class Search {
         return sum;
     }
 
+    public static int flagInLoop(int[] a) {
+        boolean found = false;
+        int i = 0;
+        while (i < a.length && !found) {
+            if (a[i] == 0) found = true; // SAFE
+            else i++;
+        }
+        return found ? a[i] : 0; // SAFE
+    }
+
+    public static int flagSetTooLate(int[] a) {
+        boolean found = false;
+        int i = 0;
+        while (i < a.length && !found) {
+            if (a[i++] == 0) found = true; // SAFE
+        }
+        return found ? a[i] : 0; // FAILS
+    }
+
+    public static int cube(int x, int y, int z) {
+        return last(new int[x][y][z], x, y, z);
+    }
+
+    private static int last(int[][][] cube, int x, int y, int z) {
+        return x > 0 && y > 0 && z > 0 ? cube[x - 1][y - 1][z - 1] : 0; // SAFE
+    }
+
+    public static int cubeWithThinPlane(int n) {
+        if (n < 2) return 0;
+        int[][][] cube = new int[n][n][n];
+        cube[0] = new int[n][1]; // SAFE
+        int[] row = cube[0][0]; // SAFE
+        return row[n - 1]; // FAILS
+    }
+
+    public static int cubeWithShortRow(int n) {
+        if (n < 2) return 0;
+        int[][][] cube = new int[n][n][n];
+        cube[0][0] = new int[1]; // SAFE
+        int[] row = cube[0][0]; // SAFE
+        return row[n - 1]; // FAILS
+    }
+
+    public static final class Forest {
+        private final int[] parents;
+
+        public Forest(int n) {
+            parents = new int[n];
+            for (int i = 0; i < n; i++) parents[i] = i; // SAFE
+        }
+
+        public int root(int x) {
+            if (x < 0 || x >= parents.length) return -1;
+            while (parents[x] != x) x = parents[x]; // SAFE
+            return x;
+        }
+    }
+
+    public static final class Chain {
+        private final int[] next;
+
+        public Chain(int n) {
+            next = new int[n];
+            for (int i = 0; i < n; i++) next[i] = i + 1; // SAFE
+        }
+
+        public int end(int x) {
+            if (x < 0 || x >= next.length) return -1;
+            while (next[x] != x) x = next[x]; // FAILS
+            return x;
+        }
+    }
+
     public static final class Ring {
         private final int[] slots = new int[17];
         private int at = 4;
@@ -129,6 +202,10 @@ public final class Search {
         attempt(() -> outOfStep(new byte[12], 3));
         attempt(() -> afterRunning(new int[0]));
         attempt(() -> startsPastTheEnd(new int[0]));
+        attempt(() -> flagSetTooLate(new int[1]));
+        attempt(() -> cubeWithThinPlane(2));
+        attempt(() -> cubeWithShortRow(2));
+        attempt(() -> new Chain(2).end(0));
         LooseRing ring = new LooseRing();
         ring.next();
         attempt(ring::next);
