@@ -2,7 +2,7 @@
 
 use crate::contracts::Requirement;
 use crate::ir::{BlockId, Value};
-use crate::linear::{Clause, Linear, Var};
+use crate::linear::{Clause, Interval, Linear, Var};
 use crate::program::{ClassId, FieldId, MethodId, RegionId};
 use std::ops::Range;
 
@@ -164,6 +164,11 @@ impl System {
 
     pub fn variable(&self, var: Var) -> &Variable {
         &self.variables[var.0 as usize]
+    }
+
+    /// The values that a form can take, judging by the ranges of its variables alone.
+    pub fn range(&self, form: &Linear) -> Interval {
+        Interval::of(form, |var| Interval::new(self.variable(var).min, self.variable(var).max))
     }
 
     pub fn statement(&self, position: Position) -> &Statement {

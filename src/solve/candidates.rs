@@ -55,8 +55,6 @@ pub fn stride(index: &Indexed, head: BlockId, parameter: usize) -> Option<i128> 
 pub fn read_off(index: &Indexed, head: BlockId) -> Vec<Linear> {
     let system = &index.system;
     let block = system.block(head);
-    let range =
-        |form: &Linear| Interval::of(form, |var| Interval::new(system.variable(var).min, system.variable(var).max));
     let mut forms = Vec::new();
     for (parameter, &var) in block.parameters.iter().enumerate() {
         if system.variable(var).origin == Origin::Iterations {
@@ -70,7 +68,7 @@ pub fn read_off(index: &Indexed, head: BlockId) -> Vec<Linear> {
             forms.extend((stride.is_none() || !may_rise).then(|| value.at_most(start)));
         }
         let changes = block.edges.iter().map(|edge| &edge.arguments[parameter]).filter(|&argument| *argument != value);
-        if let Some(hull) = changes.map(range).reduce(Interval::hull) {
+        if let Some(hull) = changes.map(|argument| system.range(argument)).reduce(Interval::hull) {
             forms.extend((hull.min > -LARGE).then(|| value.at_least(hull.min)));
             forms.extend((hull.max < LARGE).then(|| value.at_most(hull.max)));
         }
@@ -85,7 +83,7 @@ pub fn read_off(index: &Indexed, head: BlockId) -> Vec<Linear> {
             }
         }
     }
-    forms.retain(|form| range(form).min < 0);
+    forms.retain(|form| system.range(form).min < 0);
     forms
 }
 

@@ -5,7 +5,7 @@ use super::index::{Indexed, fact_vars};
 use super::prover::{Knowledge, Prover};
 use crate::constraints::{Origin, Statement};
 use crate::ir::{Binary, Body, Op, Value};
-use crate::linear::Var;
+use crate::linear::{Interval, Var};
 use crate::outcome::Reason;
 
 const MAX_VARIABLES: usize = 64;
@@ -42,7 +42,10 @@ pub fn reason(
 fn sources(index: &Indexed, entry: &AccessProofs<'_>) -> Vec<Var> {
     let system = &index.system;
     let block = index.block_of(entry.position);
-    let mut vars: Vec<Var> = entry.roots().collect();
+    // An index that is masked to a small range is not to blame for an array of unknown length.
+    let is_masked =
+        system.range(&entry.access.index).within(Interval::CHAR) && entry.access.length.as_constant().is_none();
+    let mut vars: Vec<Var> = if is_masked { entry.access.length.vars().collect() } else { entry.roots().collect() };
     let mut next = 0;
     while let Some(&var) = vars.get(next).filter(|_| next < MAX_VARIABLES) {
         next += 1;
