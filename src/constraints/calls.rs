@@ -102,6 +102,7 @@ impl Lowering<'_> {
     fn postcondition(&mut self, callee: &Callee, result: Option<&Symbol>, changed: &[Symbol]) -> Application {
         let mut application = Application { predicate: Predicate::Post(callee.method), ..self.precondition(callee) };
         application.inputs = application.arguments.len();
+        application.has_result = callee.interface.result.is_some();
         if let Some((ty, result)) = callee.interface.result.zip(result) {
             self.builder.apply_to(&mut application, ty, result);
         }

@@ -54,13 +54,12 @@ impl<'a> Names<'a> {
     /// Clauses of the method's own `Pre` or `Post`. Those on changed fields and on null are left out.
     pub fn summary(&self, application: &Application, clauses: &[&Clause]) -> Vec<String> {
         let is_post = matches!(application.predicate, Predicate::Post(_));
-        let has_result = Interface::of(self.program, self.method).result.is_some();
         let is_reference = |index: usize| application.references >> index & 1 == 1;
         let name = |(index, argument): (usize, &Linear)| match index {
             _ if !is_post || index < application.inputs => {
                 Some(self.form(argument)).filter(|_| self.are_known(argument))
             }
-            _ if index > application.inputs || !has_result => None,
+            _ if index > application.inputs || !application.has_result => None,
             _ => Some(if is_reference(index) { "result.length" } else { "result" }.to_owned()),
         };
         let names: Vec<Option<String>> = application.arguments.iter().enumerate().map(name).collect();

@@ -94,11 +94,21 @@ pub struct Application {
     pub widths: u64,
     /// A hint: how many arguments of a `Post` are not results of the call.
     pub inputs: usize,
+    /// A hint: whether the first of the others is what the call returns.
+    pub has_result: bool,
 }
 
 impl Application {
     pub fn new(predicate: Predicate) -> Application {
-        Application { predicate, arguments: Vec::new(), unless: Clause::new(), references: 0, widths: 0, inputs: 0 }
+        Application {
+            predicate,
+            arguments: Vec::new(),
+            unless: Clause::new(),
+            references: 0,
+            widths: 0,
+            inputs: 0,
+            has_result: false,
+        }
     }
 
     /// `unless`, then a clause of the predicate applied to the arguments.

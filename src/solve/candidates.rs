@@ -187,3 +187,9 @@ pub fn loop_flags(index: &Indexed, head: BlockId) -> Vec<Var> {
     };
     system.block(head).parameters.iter().copied().filter(is_flag).take(2).collect()
 }
+
+/// The hull of a few ranges has faces such as `32·max + 8160·i < 255·min`, which no program means.
+pub fn is_accidental(form: &Linear) -> bool {
+    let is_odd_size = |term: &(Var, i64)| term.1.abs() > 64 && !term.1.unsigned_abs().is_power_of_two();
+    form.terms().len() > 2 && form.terms().iter().any(is_odd_size)
+}

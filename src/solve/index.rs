@@ -195,7 +195,7 @@ impl Indexed {
 
     /// Whether a call may be there to check its arguments: it gives no result, or one that is tested.
     pub fn may_check_arguments(&self, call: &Application) -> bool {
-        call.arguments.get(call.inputs).is_none_or(|result| {
+        call.arguments.get(call.inputs).filter(|_| call.has_result).is_none_or(|result| {
             result.vars().any(|var| self.system.variable(var).max == 1 || self.mentions(var).len() == 1)
         })
     }

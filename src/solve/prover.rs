@@ -1,7 +1,7 @@
 //! Proves goals in one method, and the loop invariants that they turn out to need.
 
 use super::DomainChoice;
-use super::candidates::{belongs_at, guarded, in_step, read_off, strides_in_play, while_running};
+use super::candidates::{belongs_at, guarded, in_step, is_accidental, read_off, strides_in_play, while_running};
 use super::index::{Indexed, Point};
 use super::search::{GOAL, Search, Stop};
 use super::touched::Touched;
@@ -254,7 +254,7 @@ impl<'a> Prover<'a> {
             DomainChoice::Octagons => loop_invariants::<Octagon>(system, outermost, fuel),
             DomainChoice::Auto | DomainChoice::Polyhedra => loop_invariants::<Polyhedron>(system, outermost, fuel),
         });
-        for (_, form) in guesses.iter().filter(|guess| guess.0 == head) {
+        for (_, form) in guesses.iter().filter(|guess| guess.0 == head && !is_accidental(&guess.1)) {
             self.suggest(head, form.clone());
         }
     }

@@ -16,7 +16,7 @@ pub struct Witness {
     pub constraints: Vec<Linear>,
     /// The value of each form in one state on it.
     pub values: Vec<i128>,
-    /// The constants that the path compares a variable with.
+    /// The constants that the path compares a variable with, and the ends of small ranges.
     pub limits: Vec<i128>,
     /// The predicates that it takes facts from, by the positions of their statements.
     pub relied: Vec<crate::constraints::Position>,
@@ -71,7 +71,8 @@ pub fn witness(
         [(_, sign @ (1 | -1))] => Some(-form.constant * i128::from(*sign)),
         _ => None,
     });
-    let limits = limits.collect();
+    let ranges = search.tableau.vars().iter().flat_map(|&var| [system.variable(var).min, system.variable(var).max]);
+    let limits = limits.chain(ranges.filter(|limit| limit.abs() < HUGE)).collect();
 
     let first = system.variables.len() as u32;
     for (var, form) in (first..).map(Var).zip(forms) {

@@ -170,6 +170,18 @@ public final class Search {
         }
     }
 
+    private static int checks;
+
+    private static void checkAndCount(int i, int n) {
+        checks++;
+        if (i < 0 || i >= n) throw new IllegalArgumentException();
+    }
+
+    public static int checkedByWriter(int[] a, int i) {
+        checkAndCount(i, a.length);
+        return a[i] + checks; // SAFE
+    }
+
     public static final class Ring {
         private final int[] slots = new int[17];
         private int at = 4;
