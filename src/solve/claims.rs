@@ -120,6 +120,9 @@ impl<'a> Claims<'a> {
         let index = self.prover.index;
         let mut dead_blocks: FxHashMap<BlockId, Option<Proof>> = FxHashMap::default();
         for entry in self.accesses.iter_mut().filter(|entry| !entry.has(Claim::Unreachable)) {
+            if self.prover.is_spent() {
+                return;
+            }
             let point = index.before(entry.position);
             let dead = dead_blocks.entry(point.block).or_insert_with(|| {
                 let guards = guard_vars(index, point.block);

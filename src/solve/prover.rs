@@ -14,9 +14,11 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Search steps for one method, and more for each of its statements.
-const FUEL: u64 = 25_000;
+const FUEL: u64 = 60_000;
 const FUEL_PER_STATEMENT: u64 = 100;
 const MAX_FUEL: u64 = 200_000;
+/// What a goal gets when that is spent, so that a hard one does not cost the easy ones after it.
+const RESERVE: u64 = 24;
 /// Steps of an abstract domain for one nest of loops.
 const DOMAIN_FUEL: u64 = 60_000;
 /// How many invariants may wait on each other's proofs.
@@ -136,6 +138,10 @@ impl<'a> Prover<'a> {
         Prover { assumed, ..fork }
     }
 
+    pub fn is_spent(&self) -> bool {
+        self.fuel <= RESERVE
+    }
+
     pub fn prove(&mut self, point: Point, goal: &[Linear], knowledge: &Knowledge) -> Result<Proved, Stop> {
         self.prove_from([], point, goal, knowledge)
     }
@@ -148,6 +154,7 @@ impl<'a> Prover<'a> {
         goal: &[Linear],
         knowledge: &Knowledge,
     ) -> Result<Proved, Stop> {
+        self.fuel = self.fuel.max(RESERVE);
         let refutation = Search::new(self, knowledge, point, goal).run(roots);
         refutation.map(|(proof, decisions)| Proved { proof, needs_goal: decisions & GOAL != 0 })
     }
