@@ -116,19 +116,6 @@ fn guards_on(index: &Indexed, head: BlockId, parameter: Var) -> Vec<Linear> {
     guards
 }
 
-/// The clause for as long as the loop's own test lets it run, if that is worth a try: it bounds a
-/// variable that the test does not.
-pub fn while_running(index: &Indexed, head: BlockId, clause: &[Linear]) -> Option<Clause> {
-    let (system, conclusion) = (&index.system, clause.last()?);
-    let test = index.block(head).test.as_ref()?;
-    let mut parameters = conclusion.vars().filter(|&var| system.variable(var).block == head);
-    let (only, None) = (parameters.next()?, parameters.next()) else { return None };
-    let is_irregular = test.coefficient(only) == 0 && stride(index, head, index.parameter_index(only)?).is_none();
-    let is_upper_bound = conclusion.coefficient(only) < 0 && conclusion.terms().len() > 1;
-    (is_irregular && is_upper_bound && clause[0] != test.negated())
-        .then(|| [test.negated()].into_iter().chain(clause.iter().cloned()).collect())
-}
-
 /// The guard by which a loop head goes into its body.
 pub fn loop_test(index: &Indexed, head: BlockId) -> Option<Linear> {
     let system = &index.system;

@@ -1,7 +1,8 @@
 //! Which facts a search takes in: those in scope that touch the variables it already has.
 
+use super::conditional::after_first_trip;
 use super::index::fact_vars;
-use super::search::{Decisions, GOAL, OpenClause, OpenPath, Row, Search};
+use super::search::{Decisions, GOAL, JOIN_HORIZON, OpenClause, OpenPath, Row, Search};
 use crate::certificate::{Fact, Proof};
 use crate::constraints::{Application, Origin, Position, Statement};
 use crate::ir::BlockId;
@@ -246,6 +247,28 @@ impl Search<'_, '_> {
                     if self.load(Fact::Invariant(id), &clause, decisions, MAX_VARIABLES) {
                         return true;
                     }
+                }
+            }
+        }
+        false
+    }
+
+    /// Loads what the first trip of an enclosing or earlier loop has shown, if the current point violates it.
+    pub fn load_first_trip(&mut self) -> bool {
+        let index = self.prover.index;
+        for head in index.joins_above(self.point.block).take(JOIN_HORIZON).filter(|&it| index.block(it).is_loop_head) {
+            for clause in index.block(head).after_first_trip.get_or_init(|| after_first_trip(index, head)) {
+                let shown = &clause[1..];
+                let is_touched = shown.iter().flat_map(Linear::vars).any(|var| self.tableau.has(var));
+                if is_touched
+                    && self.evaluate(shown) != Some(true)
+                    && self.evaluate(&clause[..1]) != Some(true)
+                    && let Some(id) = self.prover.suggest_clause(head, clause)
+                    && !self.loaded.has(Fact::Invariant(id))
+                    && self.prover.holds(id, self.knowledge)
+                    && self.load(Fact::Invariant(id), clause, 0, MAX_VARIABLES)
+                {
+                    return true;
                 }
             }
         }

@@ -3,7 +3,7 @@
 use super::candidates::{loop_flags, loop_test};
 use crate::constraints::{Application, Origin, Position, Statement, System};
 use crate::ir::BlockId;
-use crate::linear::{Linear, Var};
+use crate::linear::{Clause, Linear, Var};
 use std::sync::OnceLock;
 
 /// How many outer variables a join remembers.
@@ -36,6 +36,8 @@ pub struct BlockIndex {
     pub read_off: OnceLock<Vec<Linear>>,
     /// For a loop head: the guard by which it goes into its body.
     pub test: Option<Box<Linear>>,
+    /// For a loop head: what its first trip shows.
+    pub after_first_trip: OnceLock<Vec<Clause>>,
     /// For a loop head: its parameters that are booleans.
     pub flags: Vec<Var>,
     /// For a loop head: what the abstract domain finds for the loops that it belongs to.
@@ -124,6 +126,7 @@ impl Indexed {
             flags: if is_loop_head { loop_flags(self, id) } else { Vec::new() },
             loop_number: self.loops,
             read_off: OnceLock::new(),
+            after_first_trip: OnceLock::new(),
             guesses: OnceLock::new(),
         }
     }

@@ -5,6 +5,7 @@
 
 mod candidates;
 mod claims;
+mod conditional;
 mod conditions;
 mod demand;
 mod details;

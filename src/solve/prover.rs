@@ -1,7 +1,8 @@
 //! Proves goals in one method, and the loop invariants that they turn out to need.
 
 use super::DomainChoice;
-use super::candidates::{belongs_at, guarded, in_step, is_accidental, read_off, strides_in_play, while_running};
+use super::candidates::{belongs_at, guarded, in_step, is_accidental, read_off, strides_in_play};
+use super::conditional::{inner_loop_tests, while_running};
 use super::index::{Indexed, Point};
 use super::search::{GOAL, Search, Stop};
 use super::touched::Touched;
@@ -227,16 +228,22 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn add_if_new(&mut self, head: BlockId, clause: Clause) {
+    /// The candidate for a clause, if the domain allows it.
+    pub fn suggest_clause(&mut self, head: BlockId, clause: &Clause) -> Option<u32> {
+        self.head(head);
+        clause.iter().all(|form| self.domain.can_express(form)).then(|| self.add_if_new(head, clause.clone()))?
+    }
+
+    fn add_if_new(&mut self, head: BlockId, clause: Clause) -> Option<u32> {
         let candidates = self.candidates(head);
-        if candidates.len() >= MAX_CANDIDATES
-            || candidates.iter().any(|&id| self.invariants[id as usize].clause == clause)
-        {
-            return;
+        let known = candidates.iter().copied().find(|&id| self.invariants[id as usize].clause == clause);
+        if known.is_some() || candidates.len() >= MAX_CANDIDATES {
+            return known;
         }
         let id = self.invariants.len() as u32;
         self.invariants.push(Candidate { block: head, clause, status: Status::Untried });
         self.head(head).candidates.push(id);
+        Some(id)
     }
 
     /// Adds the relations between counters, then what the abstract domain finds. `matters` says which variables the caller is stuck on.
@@ -316,9 +323,14 @@ impl<'a> Prover<'a> {
                 Err(Stop::Exhausted) => return None,
                 Err(Stop::Counterexample) => {
                     refute_others(&mut search, head, edge);
+                    let skips = |test: &Linear| search.evaluate(std::slice::from_ref(test)) == Some(false);
+                    let skipped = (edge.from >= head && clause.len() == 1 && search.first_overflow().is_some())
+                        .then(|| inner_loop_tests(index, head).find(skips));
                     drop(search);
                     if edge.from < head {
                         self.suggest_while_running(id);
+                    } else if let Some(test) = skipped.flatten() {
+                        self.add_if_new(head, [test.negated()].into_iter().chain(clause).collect());
                     }
                     return None;
                 }

@@ -21,7 +21,7 @@ const MAX_DEPTH: u32 = 120;
 const MAX_CUTS: u32 = 4;
 /// Nested joins taken apart, and how far up the dominator tree one is looked for.
 const MAX_OPEN_JOINS: usize = 10;
-const JOIN_HORIZON: usize = 10;
+pub const JOIN_HORIZON: usize = 10;
 /// Bounds of variables rank after every row.
 const FIRST_BOUND: u32 = 1 << 30;
 
@@ -196,7 +196,7 @@ impl<'s, 'a> Search<'s, 'a> {
             if let Some((join, decisions)) = self.informative_join() {
                 return self.each_path(join, decisions);
             }
-            if self.load_invariant(true) {
+            if self.load_invariant(true) || self.load_first_trip() {
                 continue;
             }
             return match self.tableau.cut() {
@@ -207,15 +207,19 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn counterexample(&mut self) -> Stop {
+        self.prover.touched.overflowed = self.prover.touched.overflowed.or_else(|| self.first_overflow());
+        Stop::Counterexample
+    }
+
+    /// The oldest result that has wrapped around at the current point.
+    pub fn first_overflow(&self) -> Option<Var> {
         let overflows = |&var: &Var| match &self.prover.index.system.variable(var).origin {
             Origin::Wrapped { exact, .. } if exact.vars().all(|operand| self.tableau.has(operand)) => {
                 self.tableau.value(&(exact - var)).is_ok_and(|difference| difference != 0)
             }
             _ => false,
         };
-        let touched = &mut self.prover.touched;
-        touched.overflowed = touched.overflowed.or_else(|| self.tableau.vars().iter().copied().filter(overflows).min());
-        Stop::Counterexample
+        self.tableau.vars().iter().copied().filter(overflows).min()
     }
 
     /// Pivots until every row and bound holds, or some of them contradict each other.
