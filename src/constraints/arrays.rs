@@ -152,16 +152,17 @@ impl Lowering<'_> {
             return None;
         }
         let location = Location::Element(array.identity, index, element);
-        if let Some(cell) = self.heap.get(&location) {
-            return Some(cell.content.clone());
-        }
-        let loaded = self.builder.unknown(ty, Origin::Node(node));
+        let loaded = match self.heap.get(&location) {
+            Some(cell) if cell.described => return Some(cell.content.clone()),
+            Some(cell) if width_count(ty) == 0 => cell.content.clone(),
+            _ => self.builder.unknown(ty, Origin::Node(node)),
+        };
         if let Some(region) = self.region_read(node, ty) {
             let application = self.elements(region, &array, &loaded, ty);
             self.builder.rely(application);
         }
         if self.program.assumptions().single_threaded {
-            self.heap.set(location, loaded.clone());
+            self.heap.set(location, loaded.clone()).described = true;
         }
         Some(loaded)
     }
@@ -170,16 +171,18 @@ impl Lowering<'_> {
         let ty = element_type(self.body.node(array).ty, element);
         let (array, index) = (self.symbol(array), self.symbol(index).number);
         self.access(node, &array, &index);
-        self.forget(Write::Elements(element));
         let regions = self.program.regions_written(self.method, node, 0);
         let remembers = self.program.assumptions().single_threaded;
-        if !is_floating(ty) && (remembers || !regions.is_empty()) {
-            let stored = self.symbol(value);
-            let stored = self.narrowed(node, ty, stored);
-            self.write_regions(regions, &array, &stored, ty, &[]);
-            if remembers {
-                self.heap.set(Location::Element(array.identity, index, element), stored);
-            }
+        if is_floating(ty) || !remembers && regions.is_empty() {
+            return self.forget(Write::Elements(element));
+        }
+        let stored = self.symbol(value);
+        let stored = self.narrowed(node, ty, stored);
+        self.write_regions(regions, &array, &stored, ty, &[]);
+        let location = Location::Element(array.identity, index.clone(), element);
+        self.forget_stored_over(node, (element, &index), (&location, &stored));
+        if remembers {
+            self.heap.set(location, stored).described = true;
         }
     }
 

@@ -21,7 +21,7 @@ pub enum Location {
 pub struct Cell {
     pub location: Location,
     pub content: Symbol,
-    /// Whether the field's predicate has been applied to this content, or need not be.
+    /// Whether the predicate of the field or region has been applied to this content, or need not be.
     pub described: bool,
     /// Whether this thread ran the constructor, and so cannot read a stale default.
     pub constructed: bool,

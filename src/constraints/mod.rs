@@ -9,6 +9,7 @@ mod bitwise;
 mod builder;
 mod calls;
 mod contracts;
+mod elements;
 mod fields;
 mod guards;
 mod heap;
