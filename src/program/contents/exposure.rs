@@ -86,8 +86,7 @@ impl<'a> Exposure<'a> {
     pub fn is_field_exposed(&self, id: FieldId) -> bool {
         let program = self.program;
         let (owner, field) = (program.field_owner(id), program.field(id));
-        let is_private = field.flags.has(Flags::PRIVATE);
-        let is_in_reach = match is_private {
+        let is_in_reach = match field.flags.has(Flags::PRIVATE) {
             true => !program.hierarchy.has_complete_nest(owner),
             false => program.boundary.exposes(owner, field.flags),
         };
@@ -95,14 +94,21 @@ impl<'a> Exposure<'a> {
         is_in_reach
             || program.field_writers(id).is_none()
             || self.handled.contains(&id)
-            || self.unresolved.contains(&(is_private.then(|| program.hierarchy.family(owner)), &*field.name))
+            || self.may_be_used_unseen(id)
             || program.is_known_to_native_code[owner.0 as usize]
             || is_serialised && self.with_reading_hooks.contains(&owner)
     }
 
+    /// Whether a reference through a missing class may mean this field. No list of its uses has those.
+    fn may_be_used_unseen(&self, id: FieldId) -> bool {
+        let (owner, field) = (self.program.field_owner(id), self.program.field(id));
+        let family = field.flags.has(Flags::PRIVATE).then(|| self.program.hierarchy.family(owner));
+        self.unresolved.contains(&(family, &*field.name))
+    }
+
     /// Whether, whenever the method runs, only confined methods have yet used this field of its receiver.
     pub fn is_unfinished(&self, method: MethodId, field: FieldId) -> bool {
-        self.program.is_confined(method) && !self.used_early.contains(&field)
+        self.program.is_confined(method) && !self.used_early.contains(&field) && !self.may_be_used_unseen(field)
     }
 }
 

@@ -282,7 +282,11 @@ impl<'a> Linker<'a> {
         for (node, is_young) in linked.uses(retains) {
             self.graph.origins.push(if is_young { young } else { old }, node);
         }
-        if let ([field], 1) = (&linked.fields[..], site.uses.iter().filter(|used| used.hand_over != 0).count()) {
+        // A borrower sees only what was written to the young object.
+        let mut uses = site.uses.iter().zip(linked.uses(retains));
+        if let ([field], 1) = (&linked.fields[..], site.uses.iter().filter(|used| used.hand_over != 0).count())
+            && uses.all(|(used, (_, is_young))| used.hand_over != 0 || is_young)
+        {
             self.new_fields.insert((method, *field), (young, old));
         }
         for &field in &linked.fields {
