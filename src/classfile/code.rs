@@ -16,6 +16,14 @@ pub struct Code {
     pub lines: Box<[(u16, u16)]>,
     /// Sorted by slot, then by start.
     pub variables: Box<[Variable]>,
+    /// If there is one, what was wrong is left out, and the rest only serves to list the accesses.
+    pub flaw: Option<Box<Flaw>>,
+}
+
+/// An instruction or a handler that does not keep to its method.
+pub struct Flaw {
+    pub bci: u16,
+    pub cause: &'static str,
 }
 
 /// An opcode with its operands. Where a `Base` stands for the opcode's prefix, `Object` is `a`.

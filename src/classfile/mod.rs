@@ -2,6 +2,7 @@
 
 mod annotations;
 mod code;
+mod containment;
 mod descriptor;
 mod model;
 mod opcodes;

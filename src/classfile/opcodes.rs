@@ -2,7 +2,7 @@
 
 use super::tables::Tables;
 use super::{
-    Base, Binary, Code, Comparison, Dispatch, Handler, Instruction, Switch, Type, Variable, descriptor, screen,
+    Base, Binary, Code, Comparison, Dispatch, Flaw, Handler, Instruction, Switch, Type, Variable, descriptor, screen,
 };
 use cafebabe::attributes::{AttributeData, CodeData, ExceptionTableEntry};
 use cafebabe::bytecode::{JumpOffset, Opcode, PrimitiveArrayType};
@@ -28,7 +28,7 @@ impl Translator {
         }
     }
 
-    pub fn code(&mut self, tables: &mut Tables, data: &CodeData) -> Result<Code, String> {
+    pub fn code(&mut self, tables: &mut Tables, data: &CodeData, mut flaw: Option<Flaw>) -> Result<Code, String> {
         let opcodes = data.bytecode.as_ref().map_or(&[][..], |bytecode| &bytecode.opcodes);
         let bcis: Box<[u16]> = opcodes.iter().map(|&(bci, _)| bci as u16).collect();
         self.positions.resize(self.positions.len().max(data.code.len()), 0);
@@ -39,11 +39,15 @@ impl Translator {
         for (bci, opcode) in opcodes {
             instructions.push(self.instruction(tables, data, *bci, opcode)?);
         }
-        let handlers = data.exception_table.iter().map(|entry| {
-            handler(entry, &bcis, data.code.len())
-                .ok_or_else(|| format!("the handler at bci {} has a bad range or target", entry.handler_pc))
-        });
-        let handlers = handlers.collect::<Result<_, _>>()?;
+        let mut handlers = Vec::with_capacity(data.exception_table.len());
+        for entry in &data.exception_table {
+            match handler(entry, &bcis, data.code.len()) {
+                Some(handler) => handlers.push(handler),
+                None => {
+                    _ = flaw.get_or_insert(Flaw { bci: entry.start_pc, cause: "a handler has a bad range or target" })
+                }
+            }
+        }
 
         let (mut lines, mut variables) = (Vec::new(), Vec::new());
         for attribute in &data.attributes {
@@ -70,9 +74,10 @@ impl Translator {
             instructions: instructions.into(),
             bcis,
             switches: std::mem::take(&mut self.switches).into(),
-            handlers,
+            handlers: handlers.into(),
             lines: lines.into(),
             variables: variables.into(),
+            flaw: flaw.map(Box::new),
         })
     }
 

@@ -3,7 +3,7 @@
 use super::opcodes::Translator;
 use super::screen::{Attempt, screen};
 use super::tables::Tables;
-use super::{Class, Field, Flags, Method, Name, descriptor, text};
+use super::{Class, Field, Flags, Flaw, Method, Name, descriptor, text};
 use cafebabe::attributes::{AttributeData, AttributeInfo};
 use cafebabe::{FieldInfo, MethodInfo};
 
@@ -11,6 +11,7 @@ use cafebabe::{FieldInfo, MethodInfo};
 pub fn parse(bytes: &[u8]) -> Result<Class, String> {
     read(bytes, Attempt::Plain)
         .or_else(|_| read(bytes, Attempt::HidingBrackets))
+        .or_else(|_| read(bytes, Attempt::WithoutStrays))
         .or_else(|_| read(bytes, Attempt::WithoutDebugData))
         .map_err(|error| text::show_brackets(&error).into())
 }
@@ -40,7 +41,8 @@ fn read(bytes: &[u8], attempt: Attempt) -> Result<Class, String> {
     }
     tables.add_bootstraps(bootstraps.unwrap_or_default(), &screened.dynamic_arguments)?;
 
-    let mut reader = MemberReader { translator: Translator::new(screened.pool_tags), tables, text: String::new() };
+    let (translator, flaws) = (Translator::new(screened.pool_tags), screened.flaws.into_iter());
+    let mut reader = MemberReader { translator, flaws, tables, text: String::new() };
     let mut fields = Vec::with_capacity(file.fields.len());
     for field in &file.fields {
         fields.push(reader.field(field).map_err(|cause| format!("field {}: {cause}", field.name))?);
@@ -94,6 +96,7 @@ fn is_annotated(attributes: &[AttributeInfo]) -> bool {
 struct MemberReader {
     tables: Tables,
     translator: Translator,
+    flaws: std::vec::IntoIter<Option<Flaw>>,
     text: String,
 }
 
@@ -125,7 +128,7 @@ impl MemberReader {
         let mut code = None;
         for attribute in &method.attributes {
             if let AttributeData::Code(data) = &attribute.data
-                && code.replace(self.translator.code(&mut self.tables, data)?).is_some()
+                && code.replace(self.translator.code(&mut self.tables, data, self.flaws.next().flatten())?).is_some()
             {
                 return Err("more than one Code attribute".into());
             }

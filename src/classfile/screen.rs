@@ -4,7 +4,9 @@
 //! The copy made here has standard UTF-8, only the attributes that we read, and no dynamic constant
 //! among bootstrap arguments. Only the framing is followed; the parser does the reading.
 
-use super::{Type, annotations, descriptor, text};
+use super::containment::{instruction_size, jumps_only_to, remove_strays};
+use super::{Flaw, Type, annotations, descriptor, text};
+use std::borrow::Cow;
 
 /// Limits the parser's time and memory, which a small file could drive to minutes and gigabytes. A
 /// unit is about 16 bytes of memory, or a byte of a name, which the parser reads anew at each use.
@@ -39,6 +41,8 @@ pub struct Screened {
     pub bytes: Vec<u8>,
     pub pool_tags: Vec<u8>,
     pub dynamic_arguments: Vec<DynamicArgument>,
+    /// From `Attempt::WithoutStrays` on, one for each `Code` attribute.
+    pub flaws: Vec<Option<Flaw>>,
 }
 
 /// A bootstrap argument that the copy has replaced by the bootstrap method's own handle.
@@ -48,12 +52,14 @@ pub struct DynamicArgument {
     pub ty: Type,
 }
 
-/// Each gives up more speed or detail than the one before, to get a valid class past the parser.
+/// Each gives up more speed or detail than the one before, to get a class past the parser.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Attempt {
     Plain,
     /// The parser refuses `<` and `>` in class names, which the JVM allows.
     HidingBrackets,
+    /// An instruction that leaves its method costs that method only.
+    WithoutStrays,
     /// The JVM runs a class whose debug data makes no sense.
     WithoutDebugData,
 }
@@ -68,10 +74,11 @@ pub fn screen(bytes: &[u8], attempt: Attempt) -> Result<Screened, String> {
         attempt,
         weight: 0,
         dynamic_arguments: Vec::new(),
+        flaws: Vec::new(),
     };
     screen.class()?;
     let pool_tags = screen.pool.iter().map(|entry| entry.tag).collect();
-    Ok(Screened { bytes: screen.output, pool_tags, dynamic_arguments: screen.dynamic_arguments })
+    Ok(Screened { bytes: screen.output, pool_tags, dynamic_arguments: screen.dynamic_arguments, flaws: screen.flaws })
 }
 
 #[derive(Clone, Copy, Default)]
@@ -97,6 +104,7 @@ struct Screen<'a> {
     attempt: Attempt,
     weight: usize,
     dynamic_arguments: Vec<DynamicArgument>,
+    flaws: Vec<Option<Flaw>>,
 }
 
 fn number(bytes: &[u8]) -> usize {
@@ -316,13 +324,17 @@ impl<'a> Screen<'a> {
     fn code(&mut self) -> Result<(), String> {
         let length = number(&self.copy(8)?[4..]);
         let start = self.at;
-        let code = self.copy(length)?;
+        let mut code = Cow::from(self.take(length)?);
         if !(1..=usize::from(u16::MAX)).contains(&length) {
             return Err(format!("the code at byte {start} is {length} bytes long"));
         }
+        if self.attempt >= Attempt::WithoutStrays {
+            self.flaws.push(remove_strays(code.to_mut()));
+        }
+        self.output.extend_from_slice(&code);
         let mut bci = 0;
         while bci < length {
-            let size = instruction_size(code, bci).filter(|size| bci + size <= length);
+            let size = instruction_size(&code, bci).filter(|_| jumps_only_to(&code, bci, |target| target < length));
             let size = size.ok_or_else(|| format!("the instruction at byte {} leaves its method", start + bci))?;
             // The parser reads the descriptor of an array class at each instruction that names it.
             if matches!(code[bci], 0xBD | 0xC0 | 0xC1 | 0xC5) {
@@ -357,29 +369,4 @@ impl<'a> Screen<'a> {
         }
         Ok(())
     }
-}
-
-/// `None` if a table or a 32-bit jump reaches beyond any method.
-fn instruction_size(code: &[u8], bci: usize) -> Option<usize> {
-    let word = |at: usize| Some(i64::from(i32::from_be_bytes(*code.get(at..)?.first_chunk()?)));
-    let is_near = |at: usize| word(at).is_some_and(|jump| jump.abs() <= i64::from(u16::MAX));
-    Some(match code[bci] {
-        0x10 | 0x12 | 0x15..=0x19 | 0x36..=0x3A | 0xA9 | 0xBC => 2,
-        0x11 | 0x13 | 0x14 | 0x84 | 0x99..=0xA8 | 0xB2..=0xB8 | 0xBB | 0xBD | 0xC0 | 0xC1 | 0xC6 | 0xC7 => 3,
-        0xC4 if code.get(bci + 1) == Some(&0x84) => 6,
-        0xC4 | 0xC5 => 4,
-        0xB9 | 0xBA => 5,
-        0xC8 | 0xC9 => is_near(bci + 1).then_some(5)?,
-        opcode @ (0xAA | 0xAB) => {
-            let default = (bci + 4) & !3;
-            let (count, stride, header) = match opcode {
-                0xAA => (word(default + 8)? - word(default + 4)? + 1, 4, 12),
-                _ => (word(default + 4)?, 8, 8),
-            };
-            let count = usize::from(u16::try_from(count).ok()?);
-            let is_contained = is_near(default) && (0..count).all(|case| is_near(default + 12 + case * stride));
-            is_contained.then_some(default + header + count * stride - bci)?
-        }
-        _ => 1,
-    })
 }

@@ -221,10 +221,10 @@ fn every_truncation_says_where() {
 fn refuses_what_would_overwhelm_the_parser() {
     let huge_table = [&[0xAA, 0, 0, 0][..], &words(&[0, 0, 0x8000, 0, 0x7FFF, 0xFFFF])].concat();
     let huge_lookup = [&[0xAB, 0, 0, 0][..], &words(&[0, 0, 0x7FFF, 0xFFFF])].concat();
-    for code in [&huge_table[..], &huge_lookup, &[0, 0xC8, 0x7F, 0xFF, 0xFF, 0xFF], &[0x11, 0]] {
-        assert!(error(&with_code(code)).ends_with("leaves its method"));
+    for code in [&huge_table[..], &huge_lookup, &[0, 0xC8, 0x7F, 0xFF, 0xFF, 0xFF], &[0x11, 0], &[0xA7, 0, 1]] {
+        let class = parse(&with_code(code)).unwrap();
+        assert!(class.methods[0].code.as_ref().unwrap().flaw.is_some(), "{code:?}");
     }
-    assert!(error(&with_code(&[0xA7, 0, 1])).starts_with("malformed class"));
 
     let mut cyclic = ClassBytes::new(52);
     (0..60_000).for_each(|previous| _ = cyclic.entry(12, &words(&[previous, previous + 2])));

@@ -63,6 +63,9 @@ impl Frames {
 
 pub fn verify<'a>(class: &Class, method: &'a Method) -> Result<Verified<'a>, Rejection> {
     let code = method.code.as_ref().ok_or_else(|| Rejection::new(0, "the method has no code"))?;
+    if let Some(flaw) = &code.flaw {
+        return Err(Rejection::new(flaw.bci, flaw.cause));
+    }
     let mut frame = parameters(class, method, code);
     if frame.len() > code.max_locals.into() {
         return Err(Rejection::new(0, format!("the parameters do not fit in max_locals = {}", code.max_locals)));

@@ -6,3 +6,4 @@ mod assembler;
 mod extremes;
 mod mutation;
 mod runner;
+mod strays;

@@ -94,7 +94,7 @@ fn damaged_class_files() {
 fn damaged_instructions() {
     survive(|rng, original| {
         let mut bytes = original.to_vec();
-        // One bad opcode costs the whole class, so only a few methods are hit at a time.
+        // One bad operand costs the whole class, so only a few methods are hit at a time.
         for code in rng.choose_multiple(code_ranges(original), 3) {
             damage_in_place(rng, &mut bytes[code]);
         }
