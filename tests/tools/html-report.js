@@ -13,6 +13,12 @@ const names = (page) => page.locator("#rows .name").allTextContents();
  * @param {string} name
  */
 const click = (page, name) => page.getByRole("button", { name }).first().click();
+/**
+ * Panels are laid out a frame after they are added, and `innerText` misses them until then.
+ * @param {Page} page
+ * @param {string} selector
+ */
+const textIn = async (page, selector) => (await page.textContent(selector)) ?? "";
 
 /** @type {Record<string, (page: Page) => Promise<void>>} */
 const scenarios = {
@@ -22,9 +28,9 @@ const scenarios = {
     assert.deepEqual(await names(page), ["demo.Statistics", "demo.Search", "demo.Window", "demo.Sort"]);
     assert.equal(await page.locator("#rows .bar").count(), 4);
 
-    assert.equal(await page.innerText("#code h2"), "demo.Statistics");
-    assert.equal(await page.innerText("#code mark.fails"), "values[values.length]");
-    assert.match(await page.innerText("#code .note.fails"), /upper bound/);
+    assert.equal(await textIn(page, "#code h2"), "demo.Statistics");
+    assert.equal(await textIn(page, "#code mark.fails"), "values[values.length]");
+    assert.match(await textIn(page, "#code .note.fails"), /upper bound/);
     const looks = ["safe", "unproven", "fails"].map((verdict) =>
       page.locator(`#code mark.${verdict}`).first().evaluate((mark) => getComputedStyle(mark).textDecorationStyle),
     );
@@ -50,17 +56,17 @@ const scenarios = {
     assert.deepEqual(await names(page), ["demo"]);
     await click(page, "demo");
     await click(page, "demo.Sort");
-    assert.match(await page.innerText("#code"), /int kept = values\[i\];/);
+    assert.match(await textIn(page, "#code"), /int kept = values\[i\];/);
   },
 
   async ir(page) {
-    assert.match(await page.innerText("#code summary"), /IR$/);
-    assert.equal(await page.innerText("#code mark.fails"), "values[values.length]");
+    assert.match(await textIn(page, "#code summary"), /IR$/);
+    assert.equal(await textIn(page, "#code mark.fails"), "values[values.length]");
   },
 
   async markup(page) {
     assert.deepEqual(await names(page), ['=cmd|"x"&amp']);
-    assert.match(await page.innerText("#code"), /<\/script><b>bold/);
+    assert.match(await textIn(page, "#code"), /<\/script><b>bold/);
     assert.equal(await page.locator("img, b").count(), 0);
   },
 
