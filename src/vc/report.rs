@@ -9,8 +9,9 @@ use std::io::{self, Write};
 
 const SCHEMA_VERSION: u32 = 1;
 const EXCLUSIVE: &str = "no other thread writes the arrays and fields that a method reads while it runs";
-/// How many approximations of one method are listed in text.
+/// How many approximations of one method, and how many things left out, are listed in text.
 const MOST_APPROXIMATIONS: usize = 8;
+const MOST_LEFT_OUT: usize = 8;
 
 #[derive(Serialize)]
 pub struct Summary<'a> {
@@ -281,7 +282,11 @@ impl Summary<'_> {
                 counted(inexpressible, "method", "methods")
             )?;
         }
-        self.left_out.iter().try_for_each(|what| writeln!(out, "  {:<12} {}", "left out", printable(what)))?;
+        let (named, rest) = self.left_out.split_at(self.left_out.len().min(MOST_LEFT_OUT));
+        named.iter().try_for_each(|what| writeln!(out, "  {:<12} {}", "left out", printable(what)))?;
+        if !rest.is_empty() {
+            writeln!(out, "  {:<12} {} more, which obligations.json names", "left out", rest.len())?;
+        }
         writeln!(out, "  {:<12} every caller meets each `requires`", "assumed")?;
         for &name in &self.assumptions {
             let meaning = if name == "exclusive-access" { format!(": {EXCLUSIVE}") } else { String::new() };

@@ -182,3 +182,14 @@ fn bad_usage_is_explained() {
     project.jbound("vc demo.jar --all -o demo.jar").exits(2).says("cannot make demo.jar");
     project.shell("PATH=src \"$JBOUND\" vc demo.jar --all -o vc --solver cvc5").exits(2).says("cannot find `cvc5`");
 }
+
+#[test]
+fn contracts_of_classes_that_are_not_reported_on_are_named_and_then_counted() {
+    let project = Project::new();
+    let methods: String = (0..10).map(|n| format!("static int f{n}(int[] a) {{ return a[{n}]; }}")).collect();
+    project.compile(&format!("class A {{ {methods} }} class B {{ }}"), "-g");
+    project.jbound("infer classes --output c").exits(0);
+    let run = project.jbound("vc classes --contracts c --include B --output vc").exits(0);
+    run.prints("A.f7, whose class is not reported on").prints("2 more, which obligations.json names");
+    assert_eq!(items(&verify(&project, "--include B")["left_out"]).len(), 10);
+}
