@@ -38,12 +38,28 @@ pub fn marker_interfaces(site: &CallSite) -> impl Iterator<Item = &str> {
     arguments.filter_map(|argument| if let Constant::Class(name) = argument { Some(&**name) } else { None })
 }
 
-fn named_classes(class: &Class) -> impl Iterator<Item = &str> {
+/// The classes that a class loads as constants, or gives to a bootstrap method.
+fn class_constants(class: &Class) -> impl Iterator<Item = &str> {
+    let constants = class.constants.iter().chain(class.call_sites.iter().flat_map(|site| site.arguments.iter()));
+    constants.filter_map(|constant| if let Constant::Class(name) = constant { Some(&**name) } else { None })
+}
+
+/// The class itself, or that of an array's innermost elements. An array of primitives stays as it is.
+pub fn element_class(name: &str) -> &str {
+    name.strip_prefix('[')
+        .and_then(|rest| rest.trim_start_matches('[').strip_prefix('L')?.strip_suffix(';'))
+        .unwrap_or(name)
+}
+
+pub fn named_classes(class: &Class) -> impl Iterator<Item = &str> {
     let members =
         class.field_refs.iter().map(|field| &field.class).chain(class.method_refs.iter().map(|method| &method.class));
     let relatives = class.superclass.iter().chain(&class.interfaces).chain(&class.nest_host).chain(&class.nest_members);
     let permitted = class.permitted_subclasses.iter().flatten();
-    members.chain(relatives).chain(permitted).chain(&class.class_refs).chain([&class.name]).map(|name| &**name)
+    let listed = members.chain(relatives).chain(permitted).chain(&class.class_refs).chain([&class.name]);
+    let lambdas = class.call_sites.iter().filter(|site| site.lambda.is_some());
+    let interfaces = lambdas.map(|site| lambda_interface(&site.descriptor));
+    listed.map(|name| &**name).chain(class_constants(class)).chain(interfaces).map(element_class)
 }
 
 /// The packages in which the input itself names a class that it lacks.

@@ -1,12 +1,12 @@
 //! Rapid type analysis from the entries: which classes have instances, and what the JDK calls back.
 
-use super::boundary::marker_interfaces;
+use super::boundary::{element_class, marker_interfaces, named_classes};
 use super::digest::{Action, Origin, Touched, lambda_interface};
 use super::members::{FieldLink, Link, Resolved, Selector};
 use super::platform;
 use super::signs::{Opening, Signs};
 use super::{ClassId, MethodId, Program};
-use crate::classfile::{Base, Constant, Flags};
+use crate::classfile::{Base, CallSite, Constant, Flags, Handle};
 use rustc_hash::FxHashSet;
 
 /// What keeps the world from being closed.
@@ -52,6 +52,7 @@ pub fn explore(program: &Program, signs: &Signs, entries: &[(ClassId, MethodId)]
         is_reached: vec![false; program.method_count()],
         calls: vec![Vec::new(); classes],
         seen_calls: FxHashSet::default(),
+        has_all_enums: false,
         pending: Vec::new(),
     };
     for &(class, method) in entries {
@@ -83,6 +84,7 @@ struct Search<'a> {
     /// The virtual calls met so far, by the class that they name.
     calls: Vec<Vec<(Selector<'a>, Resolved)>>,
     seen_calls: FxHashSet<(ClassId, Selector<'a>)>,
+    has_all_enums: bool,
     pending: Vec<Task>,
 }
 
@@ -161,6 +163,26 @@ impl<'a> Search<'a> {
         });
     }
 
+    /// The JDK initialises any enum whose class it is given, and `finder` can come by every class.
+    fn hand_over_enums(&mut self, finder: ClassId) -> Result<(), Breach> {
+        let program = self.program;
+        if platform::is_platform(&program.class(finder).name) || std::mem::replace(&mut self.has_all_enums, true) {
+            return Ok(());
+        }
+        for id in program.classes() {
+            named_classes(program.class(id)).try_for_each(|name| self.require_known(finder, name))?;
+            if program.class(id).superclass.as_deref() == Some(platform::ENUM) {
+                self.hand_to_jdk(id);
+            }
+        }
+        Ok(())
+    }
+
+    fn require_known(&self, user: ClassId, name: &str) -> Result<(), Breach> {
+        let is_missing = self.program.class_named(name).is_none() && self.program.hierarchy.is_foreign(name);
+        if is_missing { self.meet_missing(user, name) } else { Ok(()) }
+    }
+
     fn breach(&self, class: ClassId, cause: impl Fn() -> String) -> Result<(), Breach> {
         let name = &self.program.class(class).name;
         // What the JDK does on its own is the same whether or not it is in the input.
@@ -192,8 +214,19 @@ impl<'a> Search<'a> {
         }
         let constants =
             class.constants.iter().filter_map(|it| if let Constant::Class(name) = it { Some(name) } else { None });
+        constants.clone().try_for_each(|name| self.require_known(id, element_class(name)))?;
         for name in constants.chain(&class.strings).filter(|name| !name.contains(' ')) {
-            program.class_named(&name.replace('.', "/")).into_iter().for_each(|named| self.hand_to_jdk(named));
+            let name = name.replace('.', "/");
+            match program.class_named(&name) {
+                Some(named) => self.hand_to_jdk(named),
+                None if program.is_defined_twice(&name) => self.meet_missing(id, &name)?,
+                None => {}
+            }
+        }
+        // A bootstrap method of the input is given classes too.
+        let is_own = |site: &CallSite| matches!(site.bootstrap, Handle::Method { method, .. } if !platform::is_platform(&class.method_refs[method as usize].class));
+        if class.call_sites.iter().any(is_own) {
+            self.hand_over_enums(id)?;
         }
         Ok(())
     }
@@ -225,6 +258,9 @@ impl<'a> Search<'a> {
         };
         if inherited_from.into_iter().chain([&*method.class]).any(|it| platform::is_reflective(it, &method.name)) {
             self.breach(class, || format!("calls {}.{}", method.class, method.name))?;
+        }
+        if platform::finds_classes(method) {
+            self.hand_over_enums(class)?;
         }
         match reference.link {
             Link::Exact(target) => {

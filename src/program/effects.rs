@@ -1,6 +1,6 @@
 //! What running a method, or a node of it, may do to the heap.
 
-use super::digest::{Action, Elements, Site, Touched};
+use super::digest::{Action, Elements, Origin, Site, Touched};
 use super::fields::{Exposure, has_reading_hook};
 use super::graph::Lists;
 use super::lattice::{Bounded, Lattice};
@@ -293,6 +293,7 @@ fn add_receiver_state(program: &Program, method: MethodId, site: &Site, summary:
 
 /// Adds the methods that a site may run, and says whether it may run unknown code too.
 fn add_site(program: &Program, method: MethodId, site: &Site, call: Call, part: Part, callees: &mut Nodes) -> bool {
+    let user = begun_class(program, method);
     let runs_unknown_code = match site.action {
         Action::Invoke(_) if site.modelled.is_none() => {
             callees.extend(call.targets.iter().chain(call.lambdas).map(|&target| node(target, part)));
@@ -304,7 +305,13 @@ fn add_site(program: &Program, method: MethodId, site: &Site, call: Call, part: 
         | match site.touched {
             Touched::None => false,
             Touched::Missing => true,
-            Touched::Class(class) => add_initialisers(program, class, begun_class(program, method), part, callees),
+            // An interface leaves its superinterfaces alone, but the class of its lambda does not.
+            Touched::Class(class) if matches!(program.digest(method).origin(site.value), Origin::Lambda(_)) => {
+                add_initialisers(program, class, user, part, callees)
+            }
+            Touched::Class(class) => {
+                !has_begun(program, class, user) && add_initialisers(program, class, user, part, callees)
+            }
         }
 }
 
@@ -315,19 +322,17 @@ fn begun_class(program: &Program, method: MethodId) -> Option<ClassId> {
     (program.is_static(method) || !program.hierarchy.is_interface(owner)).then_some(owner)
 }
 
+fn has_begun(program: &Program, class: ClassId, user: Option<ClassId>) -> bool {
+    let is_class = |class| !program.hierarchy.is_interface(class);
+    user.is_some_and(|user| {
+        class == user || is_class(class) && is_class(user) && program.hierarchy.is_subtype(user, class)
+    })
+}
+
 /// Adds the initialisers that a first use of `class` in `user` may run, and says whether one is unknown.
 fn add_initialisers(program: &Program, class: ClassId, user: Option<ClassId>, part: Part, callees: &mut Nodes) -> bool {
     let hierarchy = &program.hierarchy;
-    let has_begun = |class: ClassId| {
-        user.is_some_and(|user| {
-            class == user
-                || !hierarchy.is_interface(class) && !hierarchy.is_interface(user) && hierarchy.is_subtype(user, class)
-        })
-    };
-    if has_begun(class) {
-        return false;
-    }
-    let waiting = hierarchy.ancestors(class).iter().filter(|&&up| !has_begun(up));
+    let waiting = hierarchy.ancestors(class).iter().filter(|&&up| !has_begun(program, up, user));
     callees.extend(waiting.filter_map(|&up| program.class_initialiser(up)).map(|initialiser| node(initialiser, part)));
     hierarchy.missing_supertypes(class).any(|missing| !platform::initialises_quietly(missing))
 }

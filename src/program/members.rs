@@ -215,8 +215,12 @@ impl Hierarchy {
         let names_superclass = !method.on_interface && method.class != self.class(caller).name;
         let start = if names_superclass { self.superclass(caller) } else { self.class_named(&method.class) };
         let Some(start) = start else {
-            let is_foreign = self.missing_superclass(caller).is_some_and(|missing| self.is_foreign(missing));
-            return if is_foreign { Link::Foreign } else { Link::Platform };
+            let missing = if names_superclass { self.missing_superclass(caller) } else { Some(&*method.class) };
+            return if missing.is_some_and(|missing| self.is_foreign(missing)) {
+                Link::Foreign
+            } else {
+                Link::Platform
+            };
         };
         match self.resolve(start, selector) {
             Resolved::Method(found) if resolved == Resolved::Method(found) => Link::Exact(found),

@@ -133,7 +133,11 @@ pub fn is_reflective(class: &str, name: &str) -> bool {
         "java/lang/Class" => matches!(name, "forName" | "newInstance" | "getEnumConstants"),
         "java/lang/reflect/Method" | "java/lang/reflect/InvocationHandler" => name.starts_with("invoke"),
         "java/lang/reflect/Constructor" => name == "newInstance",
-        "java/lang/reflect/Field" => name.starts_with("set") || name == "get",
+        "java/lang/reflect/Field" => {
+            name.starts_with("set")
+                || is_among(name, "get getBoolean getByte getChar getShort getInt getLong getFloat getDouble")
+        }
+        "java/io/ObjectStreamClass" => name.starts_with("lookup"),
         "java/lang/reflect/Proxy" | "java/util/ServiceLoader" | "java/net/URLClassLoader" => true,
         "java/util/ResourceBundle" => name == "getBundle",
         "java/lang/invoke/MethodHandles$Lookup" => true,
@@ -145,6 +149,14 @@ pub fn is_reflective(class: &str, name: &str) -> bool {
                 || class.ends_with("/misc/Unsafe")
         }
     }
+}
+
+/// Whether the method may return a class that no constant names and that has no instance yet.
+pub fn finds_classes(method: &MethodRef) -> bool {
+    let result = method.descriptor.rsplit(')').next().unwrap_or_default().trim_start_matches('[');
+    (&*method.class == "java/lang/Class" || starts_with_any(&method.class, "java/lang/reflect/ java/lang/invoke/"))
+        && starts_with_any(result, "Ljava/lang/Class; Ljava/lang/reflect/Type Ljava/util/List;")
+        && !is_among(&method.name, "getSuperclass getInterfaces asSubclass")
 }
 
 /// Whether the method looks a member up by its name.

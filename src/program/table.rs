@@ -102,6 +102,10 @@ impl Table {
         self.by_name.get(name).copied().flatten()
     }
 
+    pub fn is_defined_twice(&self, name: &str) -> bool {
+        self.by_name.get(name) == Some(&None)
+    }
+
     pub fn methods_of(&self, class: ClassId) -> impl Iterator<Item = MethodId> + use<> {
         (self.first_method[class.0 as usize]..self.first_method[class.0 as usize + 1]).map(MethodId)
     }

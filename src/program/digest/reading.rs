@@ -4,6 +4,7 @@ use super::{Access, Action, ClassDigest, Digest, Elements, Origin, Reference, Si
 use crate::classfile::{Class, Constant, Dispatch, Flags, Handle, MethodRef, Type};
 use crate::ir::{self, BlockId, Body, Exit, Op, Rejection, Value};
 use crate::jdk::{self, Spec};
+use crate::program::boundary::marker_interfaces;
 use crate::program::control::Control;
 use crate::program::hierarchy::Hierarchy;
 use crate::program::members::{FieldLink, Link, Resolved};
@@ -289,8 +290,10 @@ impl Digester<'_> {
             }
             // The class of a lambda initialises the interfaces that it implements.
             (Op::InvokeDynamic { site, .. }, Action::Capture(_) | Action::Touch) => {
-                match lambda_interface(&self.class.call_sites[*site as usize].descriptor) {
-                    name if platform::is_platform(name) => Touched::None,
+                let site = &self.class.call_sites[*site as usize];
+                match lambda_interface(&site.descriptor) {
+                    _ if marker_interfaces(site).any(|name| !platform::initialises_quietly(name)) => Touched::Missing,
+                    name if platform::is_platform(name) && self.hierarchy.class_named(name).is_none() => Touched::None,
                     name => by_name(name),
                 }
             }

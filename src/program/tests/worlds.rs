@@ -93,3 +93,41 @@ fn reflection_that_needs_no_name_or_gets_it_from_afar_is_a_sign() {
         expect_only(|path| program.called_by(path) == "open", "Made.<init>", "Made.run Filled.<init>");
     }
 }
+
+const ENUMS: &str = r#"
+    enum Kind { ONE; static { App.at = 9; } }
+    interface Task { void run(); }
+    class Constant { static Object main() { return java.util.EnumSet.allOf(Kind.class); } }
+    class Named { static Object main() { return System.setProperty("kind", "Kind"); } }
+    class Component { static Object main() { return new Kind[0].getClass().getComponentType(); } }
+    class Plain { static Object main() { return new Kind[0].getClass().getSuperclass(); } }
+    class Lambda { static Task main() { return () -> { }; } }
+    class App { static int at = 1; }"#;
+
+#[test]
+fn the_jdk_may_initialise_an_enum_that_no_instruction_does() {
+    let compiled = compile(&[("App.java", ENUMS)]);
+    let initialises = |start: &str| {
+        let program = compiled.build(entry(start));
+        assert_eq!(program.closed_world_breach(), None);
+        program.is_reachable(program.m("Kind.<clinit>"))
+    };
+    expect_only(initialises, "Constant Named Component", "Plain");
+    let is_open = |start: &str| compiled.without("Kind", entry(start)).closed_world_breach().is_some();
+    expect_only(is_open, "Constant Component", "Plain Lambda");
+
+    let other = compile(&[("Kind.java", "enum Kind { TWO }")]);
+    let twice = Compiled([compiled.0.clone(), other.0].concat());
+    expect_only(|start| twice.build(entry(start)).closed_world_breach().is_some(), "Constant Named", "Lambda");
+}
+
+#[test]
+fn a_package_is_not_sealed_if_any_instruction_names_a_class_that_it_lacks() {
+    let compiled = compile(&[("App.java", ENUMS)]);
+    let is_open = |user: &str| {
+        let mut sources = compiled.sources();
+        sources.retain(|source| [user, "App"].contains(&&*source.class.name));
+        Program::build(sources, false, sealed()).unwrap().written_by("App.at") == "open"
+    };
+    expect_only(is_open, "Constant Component Lambda", "Named");
+}
