@@ -5,7 +5,7 @@ use super::graph::Lists;
 use super::members::{Link, Resolved, Selector};
 use super::signs::{Opening, Signs};
 use super::{Call, ClassId, MethodId, Program};
-use crate::classfile::Flags;
+use crate::classfile::{Flags, Method};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -184,19 +184,26 @@ pub struct CallGraph {
     pub callers: Lists<MethodId>,
 }
 
+fn is_main(method: &Method) -> bool {
+    &*method.name == "main" && method.signature.result.is_none() && !method.flags.has(Flags::PRIVATE)
+}
+
+/// Whether the launcher calls this constructor, to have a receiver for a `main` that is not static.
+fn constructs_for_main(program: &Program, id: MethodId) -> bool {
+    let method = program.method(id);
+    let inherited = || program.hierarchy.ancestors(program.owner(id)).iter().flat_map(|&up| program.methods_of(up));
+    (&*method.name, &*method.descriptor) == ("<init>", "()V")
+        && !method.flags.has(Flags::PRIVATE)
+        && inherited().any(|main| is_main(program.method(main)) && !program.is_static(main))
+}
+
 /// The methods that outside code may start in an open world.
 pub fn open_world_roots(program: &Program, signs: &Signs) -> Vec<(MethodId, Opening)> {
     let roots_of = |class: ClassId| {
         let opening = move |id: MethodId| match program.method(id) {
             method if &*method.name == "<clinit>" => Some(Opening::ClassInitialiser),
             _ if program.boundary.exposes_method(&program.hierarchy, id) => Some(Opening::Accessible),
-            method
-                if &*method.name == "main"
-                    && method.signature.result.is_none()
-                    && !method.flags.has(Flags::PRIVATE) =>
-            {
-                Some(Opening::FoundByJdk)
-            }
+            method if is_main(method) || constructs_for_main(program, id) => Some(Opening::FoundByJdk),
             _ => signs.of_method(id),
         };
         let named = program.methods_of(class).filter_map(move |method| Some((method, opening(method)?)));

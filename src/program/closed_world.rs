@@ -112,20 +112,20 @@ impl<'a> Search<'a> {
         let (program, method) = (self.program, self.program.method(id));
         self.pending.push(Task::Use(class));
         self.open(id, Opening::Entry);
-        let is_accessible = |id| !program.method(id).flags.has(Flags::PRIVATE);
+        // An object may come from a factory or be a constant, so a private constructor counts too.
         if !method.flags.has(Flags::STATIC) {
             for &subtype in program.hierarchy.subtypes(class) {
                 self.pending.push(Task::Instantiate(subtype));
-                self.construct(subtype, Opening::Entry, is_accessible);
-                let overrider = program.hierarchy.declared_virtual(subtype, Selector::of(method));
-                overrider.into_iter().for_each(|overrider| self.open(overrider, Opening::Entry));
+                self.construct(subtype, Opening::Entry, |_| true);
+                let selection = program.hierarchy.select(subtype, Selector::of(method), Resolved::Method(id));
+                selection.methods.into_iter().for_each(|overrider| self.open(overrider, Opening::Entry));
             }
         }
         // Its arguments may hold objects of any class.
         let objects = method.signature.parameters.iter().filter(|parameter| parameter.base == Base::Object).count();
         let parameters = method.descriptor.split(')').next().unwrap_or_default();
         if objects > parameters.matches("Ljava/lang/String;").count() {
-            program.classes().for_each(|class| self.construct(class, Opening::Entry, is_accessible));
+            program.classes().for_each(|class| self.construct(class, Opening::Entry, |_| true));
         }
     }
 
@@ -154,7 +154,8 @@ impl<'a> Search<'a> {
     fn hand_to_jdk(&mut self, class: ClassId) {
         let program = self.program;
         self.pending.push(Task::Use(class));
-        program.class_initialiser(class).into_iter().for_each(|method| self.open(method, Opening::FoundByJdk));
+        let initialisers = program.hierarchy.ancestors(class).iter().filter_map(|&up| program.class_initialiser(up));
+        initialisers.for_each(|method| self.open(method, Opening::FoundByJdk));
         self.construct(class, Opening::FoundByJdk, |id| {
             let method = program.method(id);
             let takes_objects =
@@ -238,6 +239,15 @@ impl<'a> Search<'a> {
         let (program, hierarchy) = (self.program, &self.program.hierarchy);
         self.pending.push(Task::Use(class));
         program.boundary.call_backs(hierarchy, class).for_each(|method| self.open(method, Opening::Overrides));
+        // `ForkJoinTask` makes a new exception like the one that a task threw.
+        if hierarchy.inherits_from(class, "java/lang/Throwable")
+            || hierarchy.missing_superclass(class).is_some_and(|missing| !platform::is_inert_superclass(missing))
+        {
+            self.construct(class, Opening::FoundByJdk, |id| {
+                let method = program.method(id);
+                method.flags.has(Flags::PUBLIC) && matches!(&*method.descriptor, "()V" | "(Ljava/lang/Throwable;)V")
+            });
+        }
         for &up in hierarchy.ancestors(class) {
             for &(selector, resolved) in &self.calls[up.0 as usize] {
                 self.pending.extend(hierarchy.select(class, selector, resolved).methods.into_iter().map(Task::Reach));
@@ -256,7 +266,15 @@ impl<'a> Search<'a> {
             }
             _ => program.class_named(&method.class).and_then(|named| hierarchy.missing_superclass(named)),
         };
-        if inherited_from.into_iter().chain([&*method.class]).any(|it| platform::is_reflective(it, &method.name)) {
+        // So may a class that implements an interface of the input.
+        let interface = program.class_named(&method.class).filter(|&named| hierarchy.is_interface(named));
+        let implementers = interface.into_iter().flat_map(|named| hierarchy.subtypes(named));
+        let bases = implementers.flat_map(|&it| {
+            hierarchy.chain(it).map(|up| &*program.class(up).name).chain(hierarchy.missing_superclass(it))
+        });
+        let mut declarers =
+            bases.filter(|it| !platform::is_inert_superclass(it)).chain(inherited_from).chain([&*method.class]);
+        if declarers.any(|it| platform::is_reflective(it, &method.name)) {
             self.breach(class, || format!("calls {}.{}", method.class, method.name))?;
         }
         if platform::finds_classes(method) {

@@ -125,11 +125,15 @@ pub fn is_plain_concatenation(class: &Class, site: &CallSite) -> bool {
         && !site.arguments.iter().any(|argument| matches!(argument, Constant::Dynamic(_)))
 }
 
+fn reads_annotations(method: &str) -> bool {
+    method.starts_with("get") && method.contains("Annotat") || is_among(method, "isAnnotationPresent getDefaultValue")
+}
+
 /// Whether the method can load a class, or reach a member, that is chosen at run time.
 pub fn is_reflective(class: &str, name: &str) -> bool {
     match class {
         // An annotation can hold a constant of an enum that no instruction names.
-        _ if class.starts_with("java/lang/") && name.starts_with("get") && name.contains("Annotation") => true,
+        _ if class.starts_with("java/lang/") && reads_annotations(name) => true,
         "java/lang/Class" => matches!(name, "forName" | "newInstance" | "getEnumConstants"),
         "java/lang/reflect/Method" | "java/lang/reflect/InvocationHandler" => name.starts_with("invoke"),
         "java/lang/reflect/Constructor" => name == "newInstance",
@@ -140,12 +144,14 @@ pub fn is_reflective(class: &str, name: &str) -> bool {
         "java/io/ObjectStreamClass" => name.starts_with("lookup"),
         "java/lang/reflect/Proxy" | "java/util/ServiceLoader" | "java/net/URLClassLoader" => true,
         "java/util/ResourceBundle" => name == "getBundle",
+        "java/util/logging/LogManager" => name.ends_with("Configuration"),
         "java/lang/invoke/MethodHandles$Lookup" => true,
+        "java/lang/invoke/ConstantBootstraps" => name == "getStaticFinal" || name.ends_with("VarHandle"),
         "java/security/SignedObject" | "javax/crypto/SealedObject" => name == "getObject",
         _ if name == "resolveConstantDesc" => true,
         _ => {
             (matches!(name, "loadClass" | "defineClass" | "readObject" | "readUnshared") && is_platform(class))
-                || starts_with_any(class, "java/beans/ java/rmi/ java/lang/invoke/MethodHandleProxies")
+                || starts_with_any(class, "java/beans/ java/rmi/ javax/swing/ java/lang/invoke/MethodHandleProxies")
                 || class.ends_with("/misc/Unsafe")
         }
     }
@@ -164,6 +170,7 @@ pub fn finds_members(method: &MethodRef) -> bool {
     match &*method.class {
         "java/lang/Class" => starts_with_any(&method.name, "getDeclared getField getMethod"),
         "java/lang/invoke/MethodHandles$Lookup" => true,
+        "java/lang/invoke/ConstantBootstraps" => method.name.ends_with("VarHandle"),
         class => class.ends_with("FieldUpdater") || class.ends_with("/misc/Unsafe"),
     }
 }
@@ -204,10 +211,12 @@ pub fn makes_proxies(method: &MethodRef) -> bool {
     matches!(&*method.name, "newProxyInstance" | "getProxyClass" | "asInterfaceInstance")
 }
 
-/// Whether the JDK creates subtypes of this type that only a resource file names.
+/// Whether the JDK may create subtypes of this type that only a resource file or a property names.
 pub fn is_service(class: &str) -> bool {
-    let endings = "Bundle Driver Factory Filter Formatter Handler Manager Provider";
-    class.contains("/spi/") || endings.split(' ').any(|end| class.ends_with(end))
+    let endings = "Bundle Driver Factory Filter Finder Formatter Handler Loader Manager Provider";
+    let is_everyday =
+        is_among(package_of(class), "java/io java/lang java/util java/util/concurrent java/util/function");
+    !is_everyday || endings.split(' ').any(|end| class.ends_with(end))
 }
 
 /// Whether the virtual machine itself writes this field of the JDK.

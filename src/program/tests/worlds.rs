@@ -131,3 +131,68 @@ fn a_package_is_not_sealed_if_any_instruction_names_a_class_that_it_lacks() {
     };
     expect_only(is_open, "Constant Component Lambda", "Named");
 }
+
+const STARTS: &str = r#"
+    interface Task { void go(); }
+    class Work { public void go() { } }
+    class Job extends Work implements Task { }
+    enum Kind { ONE; void use() { } }
+    class Takes { static void main(Kind kind) { kind.use(); } }
+    class Failure extends RuntimeException { public Failure(int code) { } public Failure(Throwable cause) { } public Failure(long code) { } }
+    class Throws { static void main() { throw new Failure(0); } }
+    class Base implements java.io.Serializable { static { Saves.at = 9; } Base(int n) { } }
+    class Sub extends Base { Sub(int n) { super(n); } }
+    class Saves { static int at, other; static void main() throws Exception { other = 1; new java.io.ObjectOutputStream(null).writeObject(Sub.class); } }
+    class Launched { Launched() { } void main() { new Launched(); new Plain(); } }
+    class Plain { Plain() { } static void main() { } }
+    public class App {
+        public abstract static class Finder extends System.LoggerFinder { }
+        public abstract static class Digest extends java.security.MessageDigestSpi { }
+        public abstract static class Runner implements Runnable { }
+        static void main() { }
+    }"#;
+
+#[test]
+fn a_closed_world_holds_every_object_that_an_entry_or_the_jdk_can_bring() {
+    let compiled = compile(&[("App.java", STARTS)]);
+    for (start, reached, unreached) in [
+        ("Task.go", "Work.go", "Kind.use"),
+        ("Takes", "Kind.use", "Work.go"),
+        ("Throws", "Failure.<init>(Ljava/lang/Throwable;", "Failure.<init>(J"),
+        ("App", "App$Finder.<init> App$Digest.<init>", "App$Runner.<init>"),
+    ] {
+        let program = compiled.build(entry(start));
+        assert_eq!(program.closed_world_breach(), None);
+        expect_only(|path| program.is_reachable(program.m(path)), reached, unreached);
+    }
+    let program = compiled.build(entry("Saves"));
+    let writing = program.effects(program.m("Saves.main"), program.last_call("Saves.main"));
+    expect_only(|path| writing.may_write_field(program.f(path)), "Saves.at", "Saves.other");
+}
+
+#[test]
+fn the_launcher_constructs_the_receiver_of_an_instance_main() {
+    let program = compile(&[("App.java", STARTS)]).build(sealed());
+    expect(|path| program.called_by(path), &[("Launched.<init>", "open"), ("Plain.<init>", "Launched.main")]);
+}
+
+#[test]
+fn parts_of_the_jdk_that_choose_classes_at_run_time_open_the_world() {
+    let compiled = compile(&[(
+        "App.java",
+        r#"interface Source { Object readObject() throws Exception; }
+        interface Text { Object readObject(); }
+        class Parser implements Text { public Object readObject() { return null; } }
+        class In extends java.io.ObjectInputStream implements Source { In() throws Exception { super(System.in); } }
+        class App {
+            static Object reads() throws Exception { Source source = new In(); return source.readObject(); }
+            static Object parses() { Text text = new Parser(); return text.readObject(); }
+            static boolean asks() { return App.class.isAnnotationPresent(Deprecated.class); }
+            static boolean tests() { return App.class.isAnnotation(); }
+            static Object draws() { return new javax.swing.JLabel(); }
+            static void logs() throws Exception { java.util.logging.LogManager.getLogManager().readConfiguration(); }
+        }"#,
+    )]);
+    let is_open = |start: &str| compiled.build(entry(start)).closed_world_breach().is_some();
+    expect_only(is_open, "App.reads App.asks App.draws App.logs", "App.parses App.tests");
+}
