@@ -103,15 +103,13 @@ pub fn tracking(program: &Program, method: MethodId, on_receiver: bool, field: F
     let owner = program.field_owner(field);
     let single_threaded = program.assumptions().single_threaded;
     let constructs = || is_constructor(program.method(method)) && program.owner(method) == owner;
-    // Such a hook sees the fields go from their defaults to the values in the stream.
-    let reads_itself = || program.class(owner).methods.iter().any(|hook| &*hook.name == "readObject");
     match program.mutability(field) {
         _ if is_floating(program.field(field).ty) => Tracking::Nothing,
         Mutability::Frozen => Tracking::Exact,
         _ if on_receiver && program.is_confined(method) => Tracking::Exact,
         Mutability::WriteOnce if on_receiver && constructs() => Tracking::Exact,
         _ if field_may_tear(program, field) => Tracking::Nothing,
-        Mutability::WriteOnce if !single_threaded || reads_itself() => Tracking::Racy,
+        Mutability::WriteOnce if !single_threaded => Tracking::Racy,
         _ if single_threaded => Tracking::Exact,
         _ => Tracking::Nothing,
     }

@@ -98,6 +98,9 @@ pub fn mutabilities(program: &Program) -> Vec<Mutability> {
         let mut constructors =
             program.methods_of(class).filter(|&it| program.is_constructor(it) && program.is_reachable(it));
         let is_built_unseen = constructors.all(|it| program.is_confined(it)) && !has_reading_hook(program, class);
+        // Such a hook sees fields change. With one thread, an invariant is about their present values.
+        let sees_itself_filled = program.assumptions.single_threaded
+            && program.class(class).methods.iter().any(|hook| &*hook.name == "readObject");
         program.fields_of(class).map(move |id| {
             let (flags, exposure) = (program.field(id).flags, program.exposures[id.0 as usize]);
             // Only a final field is safe to read through a reference that a race has published.
@@ -106,7 +109,7 @@ pub fn mutabilities(program: &Program) -> Vec<Mutability> {
                 () if exposure == Exposure::Open || is_assigned[id.0 as usize] => Mutability::Mutable,
                 () if flags.has(Flags::STATIC) => Mutability::Frozen,
                 () if exposure == Exposure::Closed && is_built_unseen && is_published_safely => Mutability::Frozen,
-                () if is_rewritten[id.0 as usize] => Mutability::Mutable,
+                () if is_rewritten[id.0 as usize] || sees_itself_filled => Mutability::Mutable,
                 () => Mutability::WriteOnce,
             }
         })

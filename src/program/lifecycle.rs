@@ -39,9 +39,10 @@ impl Program {
             let writes = |field| self.mutability(field) == Mutability::Mutable && effects.may_write_field(field);
             effects.may_read_statics_of(class) || statics().any(writes)
         };
+        let is_unknown = |missing: &str| hierarchy.is_foreign(missing) || !platform::initialises_quietly(missing);
         let supertypes = hierarchy.ancestors(class).iter().filter(|&&up| up != class);
         !hierarchy.is_interface(class)
-            && (hierarchy.missing_supertypes(class).any(|missing| hierarchy.is_foreign(missing))
+            && (hierarchy.missing_supertypes(class).any(is_unknown)
                 || supertypes.filter_map(|&up| self.class_initialiser(up)).any(sees))
     }
 

@@ -79,7 +79,8 @@ pub fn may_be_serialisable(class: &str) -> bool {
              NavigableSet Queue RandomAccess Set SortedMap SortedSet Spliterator",
         ),
         Some(("java/util/concurrent", name)) => name == "Callable",
-        Some(("java/util/function" | "java/nio/channels", _)) => true,
+        Some(("java/nio/channels", name)) => name.ends_with("Channel"),
+        Some(("java/util/function", _)) => true,
         _ => false,
     };
     !plain && (class == "java/lang/Number" || !is_inert_superclass(class))
@@ -87,9 +88,11 @@ pub fn may_be_serialisable(class: &str) -> bool {
 
 /// Whether initialising this class of the JDK runs no code from elsewhere.
 pub fn initialises_quietly(class: &str) -> bool {
+    let of_io = "Closeable DataInput DataOutput EOFException Externalizable FilterInputStream FilterOutputStream \
+                 Flushable IOException Reader Serializable Writer";
     matches!(package_of(class), "java/lang" | "java/math" | "java/nio" | "java/util" | "java/util/function")
         || is_inert_superclass(class)
-        || is_among(class, "java/io/Serializable java/io/Closeable java/io/IOException java/io/EOFException")
+        || class.strip_prefix("java/io/").is_some_and(|name| is_among(name, of_io))
 }
 
 /// Whether every type of a descriptor's parameters is primitive, a string or a box, so that the
