@@ -216,10 +216,9 @@ pub fn makes_proxies(method: &MethodRef) -> bool {
 
 /// Whether the JDK may create subtypes of this type that only a resource file or a property names.
 pub fn is_service(class: &str) -> bool {
-    let endings = "Bundle Driver Factory Filter Finder Formatter Handler Loader Manager Provider";
-    let is_everyday =
-        is_among(package_of(class), "java/io java/lang java/util java/util/concurrent java/util/function");
-    !is_everyday || endings.split(' ').any(|end| class.ends_with(end))
+    let endings = "Bundle Chronology Driver Factory Filter Finder Formatter Generator Handler Loader Manager Policy \
+                   Provider Spi";
+    class.contains("/spi/") || endings.split(' ').any(|end| class.ends_with(end))
 }
 
 /// Whether the virtual machine itself writes this field of the JDK.

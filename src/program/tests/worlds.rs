@@ -149,6 +149,7 @@ const STARTS: &str = r#"
         public abstract static class Finder extends System.LoggerFinder { }
         public abstract static class Digest extends java.security.MessageDigestSpi { }
         public abstract static class Runner implements Runnable { }
+        public static class View extends java.awt.Canvas { }
         static void main() { }
     }"#;
 
@@ -159,7 +160,7 @@ fn a_closed_world_holds_every_object_that_an_entry_or_the_jdk_can_bring() {
         ("Task.go", "Work.go", "Kind.use"),
         ("Takes", "Kind.use", "Work.go"),
         ("Throws", "Failure.<init>(Ljava/lang/Throwable;", "Failure.<init>(J"),
-        ("App", "App$Finder.<init> App$Digest.<init>", "App$Runner.<init>"),
+        ("App", "App$Finder.<init> App$Digest.<init>", "App$Runner.<init> App$View.<init>"),
     ] {
         let program = compiled.build(entry(start));
         assert_eq!(program.closed_world_breach(), None);
