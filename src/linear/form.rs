@@ -10,7 +10,7 @@ pub struct Var(pub u32);
 ///
 /// The operators panic on overflow, so they are for forms of known, small size. Use `add_scaled`
 /// on anything else.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Linear {
     /// Sorted by variable, with no zero coefficient.
     terms: SmallVec<[(Var, i64); 3]>,
@@ -19,6 +19,14 @@ pub struct Linear {
 
 /// Holds when one of its constraints does. The empty clause is false.
 pub type Clause = SmallVec<[Linear; 1]>;
+
+/// The derived one would copy term by term.
+impl Clone for Linear {
+    #[inline]
+    fn clone(&self) -> Linear {
+        Linear { terms: SmallVec::from_slice(&self.terms), constant: self.constant }
+    }
+}
 
 impl Linear {
     /// Sums terms given in any order. `None` on overflow.
@@ -61,33 +69,44 @@ impl Linear {
 
     /// `self + factor·other`, or `None` on overflow.
     pub fn add_scaled(&self, factor: i64, other: &Linear) -> Option<Linear> {
-        let constant = self.constant.checked_add(other.constant.checked_mul(factor.into())?)?;
-        let mut terms = SmallVec::new();
-        let mut mine = self.terms.iter().copied().peekable();
+        let mut sum = self.clone();
+        sum.accumulate(factor, other).map(|()| sum)
+    }
+
+    fn accumulate(&mut self, factor: i64, other: &Linear) -> Option<()> {
+        let constant = if factor == 1 { other.constant } else { other.constant.checked_mul(factor.into())? };
+        self.constant = self.constant.checked_add(constant)?;
+        let mut at = 0;
         for &(var, coefficient) in &other.terms {
-            while let Some(earlier) = mine.next_if(|term| term.0 < var) {
-                terms.push(earlier);
-            }
-            let own = mine.next_if(|term| term.0 == var).map_or(0, |term| term.1);
-            let sum = own.checked_add(coefficient.checked_mul(factor)?)?;
-            if sum != 0 {
-                terms.push((var, sum));
+            let addend = coefficient.checked_mul(factor)?;
+            at += self.terms[at..].iter().take_while(|term| term.0 < var).count();
+            match self.terms.get_mut(at) {
+                _ if addend == 0 => {}
+                Some(term) if term.0 == var => match term.1.checked_add(addend)? {
+                    0 => _ = self.terms.remove(at),
+                    sum => term.1 = sum,
+                },
+                Some(_) => self.terms.insert(at, (var, addend)),
+                None => self.terms.push((var, addend)),
             }
         }
-        terms.extend(mine);
-        Some(Linear { terms, constant })
+        Some(())
     }
 
     /// Replaces each variable by a form. `None` on overflow or where `replace` has none.
     pub fn substitute(&self, mut replace: impl FnMut(Var) -> Option<Linear>) -> Option<Linear> {
-        self.terms
-            .iter()
-            .try_fold(Linear::from(self.constant), |sum, &(var, factor)| sum.add_scaled(factor, &replace(var)?))
+        let mut sum = Linear::from(self.constant);
+        for &(var, factor) in &self.terms {
+            sum.accumulate(factor, &replace(var)?)?;
+        }
+        Some(sum)
     }
 
     /// The constraint that holds of exactly the integers where this one does not.
     pub fn negated(&self) -> Linear {
-        -self - 1
+        let mut negated = Linear::from(-1);
+        negated.accumulate(-1, self).expect(OVERFLOW);
+        negated
     }
 
     pub fn at_least(&self, other: impl Into<Linear>) -> Linear {

@@ -53,7 +53,10 @@ impl Search<'_, '_> {
         }
         match clause {
             [form] => self.rows.push(Row { form: form.clone(), fact, decisions, is_state: true }),
-            _ => self.clauses.push(OpenClause { clause: clause.into(), fact, decisions }),
+            _ => {
+                let newest_var = clause.iter().filter_map(|form| form.vars().last()).max();
+                self.clauses.push(OpenClause { clause: clause.into(), newest_var, fact, decisions });
+            }
         }
         true
     }

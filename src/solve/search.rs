@@ -53,6 +53,7 @@ pub struct Row {
 
 pub struct OpenClause {
     pub clause: Clause,
+    pub newest_var: Option<Var>,
     pub fact: Fact,
     pub decisions: Decisions,
 }
@@ -274,9 +275,8 @@ impl<'s, 'a> Search<'s, 'a> {
     fn violated_clause(&self) -> Result<Option<usize>, Stop> {
         let mut oldest = None;
         for (index, open) in self.clauses.iter().enumerate() {
-            if !self.satisfies(&open.clause)? {
-                let newest_var = open.clause.iter().filter_map(|form| form.vars().last()).max();
-                oldest = Some(oldest.unwrap_or((newest_var, index)).min((newest_var, index)));
+            if oldest.is_none_or(|(newest_var, _)| open.newest_var < newest_var) && !self.satisfies(&open.clause)? {
+                oldest = Some((open.newest_var, index));
             }
         }
         Ok(oldest.map(|oldest| oldest.1))
@@ -341,7 +341,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn cases(&mut self, index: usize) -> Refutation {
-        let OpenClause { ref clause, fact, decisions } = self.clauses[index];
+        let OpenClause { ref clause, fact, decisions, .. } = self.clauses[index];
         Ok(match self.alternatives(&clause.clone(), true)? {
             Branches::Each(proofs, used) => (Proof::Cases(fact, proofs), used | decisions),
             Branches::Needless(proof, used) => (proof, used),
