@@ -189,6 +189,10 @@ pub enum Constant {
 }
 
 impl Constant {
+    pub fn class_name(&self) -> Option<&str> {
+        if let Constant::Class(name) = self { Some(name) } else { None }
+    }
+
     pub fn ty(&self) -> Type {
         match self {
             Constant::Int(_) => Type::of(Base::Int),

@@ -173,16 +173,15 @@ impl Lowering<'_> {
         self.access(node, &array, &index);
         let regions = self.program.regions_written(self.method, node, 0);
         let remembers = self.program.assumptions().single_threaded;
-        if is_floating(ty) || !remembers && regions.is_empty() {
-            return self.forget(Write::Elements(element));
-        }
-        let stored = self.symbol(value);
-        let stored = self.narrowed(node, ty, stored);
-        self.write_regions(regions, &array, &stored, ty, &[]);
-        let location = Location::Element(array.identity, index.clone(), element);
-        self.forget_stored_over(node, (element, &index), (&location, &stored));
-        if remembers {
-            self.heap.set(location, stored).described = true;
+        // Otherwise elements of this kind have no cells, so there are none to forget.
+        if !is_floating(ty) && (remembers || !regions.is_empty()) {
+            let stored = self.symbol(value);
+            let stored = self.narrowed(node, ty, stored);
+            self.write_regions(regions, &array, &stored, ty, &[]);
+            if remembers {
+                self.forget_stored_over(node, (array.identity, &index, element), &stored.number);
+                self.heap.set(Location::Element(array.identity, index, element), stored).described = true;
+            }
         }
     }
 

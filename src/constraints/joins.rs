@@ -6,7 +6,7 @@ use super::interface::Place;
 use super::lower::Lowering;
 use super::symbol::{Symbol, is_floating, on_stack, range_of, width_count, width_origin};
 use super::system::Origin;
-use crate::classfile::{Base, Type};
+use crate::classfile::Type;
 use crate::ir::{BlockId, Exit, Op, Value};
 use crate::linear::{Interval, Linear, Var};
 use crate::program::FieldId;
@@ -97,7 +97,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn parameter(
+    pub fn parameter(
         &mut self,
         edges: &[(usize, BlockId)],
         inputs: Vec<Symbol>,
@@ -174,12 +174,9 @@ impl<'a> Lowering<'a> {
                 cell.described = cells.iter().flatten().all(|cell| cell.described);
                 cell.constructed = cells.iter().flatten().all(|cell| cell.constructed);
             } else if let Location::Element(..) = location {
-                let start = self.body.block(id).values().next();
-                let loads = cells.iter().map(|cell| self.next_load(start?, (*cell)?));
-                if let Some(loads) = loads.collect::<Option<Vec<Value>>>().filter(|_| carried.is_none()) {
-                    let inputs = cells.iter().flatten().map(|cell| cell.content.clone()).collect();
-                    // The range of a long leaves that of the inputs as it is.
-                    let content = self.parameter(forward, inputs, Type::of(Base::Long), Origin::Node(loads[0]), false);
+                if carried.is_none()
+                    && let Some(content) = self.joined_element(forward, &cells)
+                {
                     merged.set(location, content);
                 }
             } else if let (Some((object, field)), false) = (self.anchor(&location), is_lost) {

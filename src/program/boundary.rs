@@ -35,13 +35,13 @@ pub struct Boundary {
 /// The interfaces that a lambda implements beside its functional one.
 pub fn marker_interfaces(site: &CallSite) -> impl Iterator<Item = &str> {
     let arguments = site.arguments.iter().filter(|_| site.lambda.is_some());
-    arguments.filter_map(|argument| if let Constant::Class(name) = argument { Some(&**name) } else { None })
+    arguments.filter_map(Constant::class_name)
 }
 
 /// The classes that a class loads as constants, or gives to a bootstrap method.
 fn class_constants(class: &Class) -> impl Iterator<Item = &str> {
     let constants = class.constants.iter().chain(class.call_sites.iter().flat_map(|site| site.arguments.iter()));
-    constants.filter_map(|constant| if let Constant::Class(name) = constant { Some(&**name) } else { None })
+    constants.filter_map(Constant::class_name)
 }
 
 /// The class itself, or that of an array's innermost elements. An array of primitives stays as it is.

@@ -6,7 +6,7 @@ use super::members::{FieldLink, Link, Resolved, Selector};
 use super::platform;
 use super::signs::{Opening, Signs};
 use super::{ClassId, MethodId, Program};
-use crate::classfile::{Base, CallSite, Constant, Flags, Handle};
+use crate::classfile::{Base, CallSite, Constant, Flags, Handle, MethodRef};
 use rustc_hash::FxHashSet;
 
 /// What keeps the world from being closed.
@@ -90,6 +90,26 @@ struct Search<'a> {
 
 fn first_visit(seen: &mut [bool], index: u32) -> bool {
     !std::mem::replace(&mut seen[index as usize], true)
+}
+
+/// Whether a call may run a reflective method of the JDK.
+fn may_reflect(program: &Program, method: &MethodRef, link: Link) -> bool {
+    let hierarchy = &program.hierarchy;
+    // A subclass of the input may inherit the method.
+    let inherited_from = match link {
+        Link::Exact(found) | Link::Virtual { resolved: Resolved::Method(found), .. } => {
+            Some(&*program.class(program.owner(found)).name)
+        }
+        _ => program.class_named(&method.class).and_then(|named| hierarchy.missing_superclass(named)),
+    };
+    // So may a class that implements an interface of the input.
+    let interface = program.class_named(&method.class).filter(|&named| hierarchy.is_interface(named));
+    let implementers = interface.into_iter().flat_map(|named| hierarchy.subtypes(named));
+    let bases = implementers
+        .flat_map(|&it| hierarchy.chain(it).map(|up| &*program.class(up).name).chain(hierarchy.missing_superclass(it)));
+    let mut declarers =
+        bases.filter(|it| !platform::is_inert_superclass(it)).chain(inherited_from).chain([&*method.class]);
+    declarers.any(|it| platform::is_reflective(it, &method.name))
 }
 
 impl<'a> Search<'a> {
@@ -213,10 +233,9 @@ impl<'a> Search<'a> {
         for &handle in &program.class_digest(id).handles {
             self.invoke(id, handle, true)?;
         }
-        let constants =
-            class.constants.iter().filter_map(|it| if let Constant::Class(name) = it { Some(name) } else { None });
+        let constants = class.constants.iter().filter_map(Constant::class_name);
         constants.clone().try_for_each(|name| self.require_known(id, element_class(name)))?;
-        for name in constants.chain(&class.strings).filter(|name| !name.contains(' ')) {
+        for name in constants.chain(class.strings.iter().map(|text| &**text)).filter(|name| !name.contains(' ')) {
             let name = name.replace('.', "/");
             match program.class_named(&name) {
                 Some(named) => self.hand_to_jdk(named),
@@ -225,7 +244,10 @@ impl<'a> Search<'a> {
             }
         }
         // A bootstrap method of the input is given classes too.
-        let is_own = |site: &CallSite| matches!(site.bootstrap, Handle::Method { method, .. } if !platform::is_platform(&class.method_refs[method as usize].class));
+        let is_own = |site: &CallSite| match site.bootstrap {
+            Handle::Method { method, .. } => !platform::is_platform(&class.method_refs[method as usize].class),
+            Handle::Field { .. } => false,
+        };
         if class.call_sites.iter().any(is_own) {
             self.hand_over_enums(id)?;
         }
@@ -259,22 +281,7 @@ impl<'a> Search<'a> {
         let (program, hierarchy) = (self.program, &self.program.hierarchy);
         let reference = program.class_digest(class).references[reference as usize];
         let method = &program.class(class).method_refs[reference.method as usize];
-        // A subclass of the input may inherit the method.
-        let inherited_from = match reference.link {
-            Link::Exact(found) | Link::Virtual { resolved: Resolved::Method(found), .. } => {
-                Some(&*program.class(program.owner(found)).name)
-            }
-            _ => program.class_named(&method.class).and_then(|named| hierarchy.missing_superclass(named)),
-        };
-        // So may a class that implements an interface of the input.
-        let interface = program.class_named(&method.class).filter(|&named| hierarchy.is_interface(named));
-        let implementers = interface.into_iter().flat_map(|named| hierarchy.subtypes(named));
-        let bases = implementers.flat_map(|&it| {
-            hierarchy.chain(it).map(|up| &*program.class(up).name).chain(hierarchy.missing_superclass(it))
-        });
-        let mut declarers =
-            bases.filter(|it| !platform::is_inert_superclass(it)).chain(inherited_from).chain([&*method.class]);
-        if declarers.any(|it| platform::is_reflective(it, &method.name)) {
+        if may_reflect(program, method, reference.link) {
             self.breach(class, || format!("calls {}.{}", method.class, method.name))?;
         }
         if platform::finds_classes(method) {
@@ -342,11 +349,8 @@ impl<'a> Search<'a> {
                 }
                 _ => continue,
             };
-            match program.class_named(created) {
-                Some(created) => self.pending.push(Task::Instantiate(created)),
-                None if program.hierarchy.is_foreign(created) => self.meet_missing(owner, created)?,
-                None => {}
-            }
+            self.require_known(owner, created)?;
+            self.pending.extend(program.class_named(created).map(Task::Instantiate));
         }
         Ok(())
     }

@@ -112,8 +112,7 @@ impl<'a> Family<'a> {
             family.overwrites_finals |= class.method_refs.iter().any(platform::overwrites_finals);
             family.makes_updaters |= class.method_refs.iter().any(platform::makes_field_updater);
             for kind in class.method_refs.iter().filter_map(platform::lists_members).collect::<FxHashSet<_>>() {
-                let held =
-                    |it: &Constant| if let Constant::Class(name) = it { program.class_named(name) } else { None };
+                let held = |it: &Constant| program.class_named(it.class_name()?);
                 family.listed.extend(class.constants.iter().filter_map(held).chain([id]).map(|listed| (listed, kind)));
             }
             family.note_unresolved(program, id);

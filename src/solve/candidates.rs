@@ -14,11 +14,7 @@ const LARGE: i128 = 1 << 30;
 /// Whether a form can be an invariant of the loop head, and says something about its parameters.
 pub fn belongs_at(index: &Indexed, head: BlockId, form: &Linear) -> bool {
     let is_parameter = |var: Var| index.system.block(head).parameters.binary_search(&var).is_ok();
-    let is_outer = |var: Var| {
-        let block = index.system.variable(var).block;
-        block != head && index.system.dominates(block, head)
-    };
-    form.vars().any(is_parameter) && form.vars().all(|var| is_parameter(var) || is_outer(var))
+    form.vars().any(is_parameter) && form.vars().all(|var| is_parameter(var) || index.is_outer(var, head))
 }
 
 /// The constraint, for when the arrays that it mentions are not null.
@@ -119,10 +115,8 @@ fn guards_on(index: &Indexed, head: BlockId, parameter: Var) -> Vec<Linear> {
 /// The guard by which a loop head goes into its body.
 pub fn loop_test(index: &Indexed, head: BlockId) -> Option<Linear> {
     let system = &index.system;
-    let latch = system.block(head).edges.iter().map(|edge| edge.from).max()?;
-    let above = std::iter::successors(Some(latch), |&block| (block > head).then(|| system.block(block).dominator));
-    let body =
-        system.block(above.take(MAX_MENTIONS).find(|&block| block != head && system.block(block).dominator == head)?);
+    let mut above = index.on_every_trip(head).take(MAX_MENTIONS);
+    let body = system.block(above.find(|&block| block != head && system.block(block).dominator == head)?);
     let Statement::Assume(clause) = system.statement(Position(body.statements.clone().next()?)) else { return None };
     let test = index.unwrapped(clause.first().filter(|_| clause.len() == 1)?, |var| system.variable(var).block < head);
     belongs_at(index, head, &test).then_some(test)

@@ -1,10 +1,10 @@
 //! Candidates for loop invariants that hold on some trips only: each is a clause, not one constraint.
 
 use super::candidates::stride;
-use super::index::Indexed;
+use super::index::{Indexed, passed_along};
 use crate::constraints::{Position, Statement};
 use crate::ir::BlockId;
-use crate::linear::{Clause, Linear, Var};
+use crate::linear::{Clause, Linear};
 
 /// How many blocks of a loop, and statements of a block, are looked at.
 const MAX_BLOCKS: usize = 64;
@@ -27,7 +27,7 @@ pub fn while_running(index: &Indexed, head: BlockId, clause: &[Linear]) -> Optio
 /// The conditions for the loops inside this one to run at all, where they are the same on every trip.
 /// An inner loop's accesses may be all that keeps a counter from overflowing, and all that needs it not to.
 pub fn inner_loop_tests(index: &Indexed, head: BlockId) -> impl Iterator<Item = Linear> {
-    let inside = (head.0 + 1..=latch(index, head).0).take(MAX_BLOCKS).map(BlockId);
+    let inside = (head.0 + 1..=index.latch(head).0).take(MAX_BLOCKS).map(BlockId);
     let tests = inside.filter_map(|inner| on_entry(index, inner, index.block(inner).test.as_ref()?));
     tests.filter(move |test| is_undecided_outside(index, head, test))
 }
@@ -41,8 +41,7 @@ pub fn after_first_trip(index: &Indexed, head: BlockId) -> Vec<Clause> {
     // A counter moves toward the end of its loop, which is against the sign that the test gives it.
     let backward = Linear::from(counter) * factor.signum();
     let Some(start) = on_entry(index, head, &backward) else { return Vec::new() };
-    let dominator = |&block: &BlockId| (block > head).then(|| system.block(block).dominator);
-    let on_every_way = std::iter::successors(Some(latch(index, head)), dominator).take(MAX_BLOCKS);
+    let on_every_way = index.on_every_trip(head).take(MAX_BLOCKS);
     let mut clauses = Vec::new();
     for position in on_every_way.flat_map(|block| system.block(block).statements.clone().take(MAX_STATEMENTS)) {
         let Statement::Access(access) = system.statement(Position(position)) else { continue };
@@ -60,27 +59,16 @@ pub fn after_first_trip(index: &Indexed, head: BlockId) -> Vec<Clause> {
     clauses
 }
 
-fn latch(index: &Indexed, head: BlockId) -> BlockId {
-    index.system.block(head).edges.iter().map(|edge| edge.from).max().unwrap_or(head)
-}
-
 /// What a form is when the loop is entered, if one edge does that.
 fn on_entry(index: &Indexed, head: BlockId, form: &Linear) -> Option<Linear> {
     let block = index.system.block(head);
     let mut entries = block.edges.iter().filter(|edge| edge.from < head);
     let (entry, None) = (entries.next()?, entries.next()) else { return None };
-    form.substitute(|var| match block.parameters.binary_search(&var) {
-        Ok(parameter) => Some(entry.arguments[parameter].clone()),
-        Err(_) => Some(var.into()),
-    })
+    passed_along(block, entry, form)
 }
 
 /// Whether a constraint is settled before the loop starts, and could go either way.
 fn is_undecided_outside(index: &Indexed, head: BlockId, constraint: &Linear) -> bool {
-    let is_outer = |var: Var| {
-        let block = index.system.variable(var).block;
-        block != head && index.system.dominates(block, head)
-    };
     let range = index.system.range(constraint);
-    constraint.vars().all(is_outer) && range.min < 0 && range.max >= 0
+    constraint.vars().all(|var| index.is_outer(var, head)) && range.min < 0 && range.max >= 0
 }

@@ -1,7 +1,7 @@
 //! A constraint system with the tables that let a search find the few facts that matter to it.
 
 use super::candidates::{loop_flags, loop_test};
-use crate::constraints::{Application, Origin, Position, Statement, System};
+use crate::constraints::{Application, Block, Edge, Origin, Position, Statement, System};
 use crate::ir::BlockId;
 use crate::linear::{Clause, Linear, Var};
 use std::sync::OnceLock;
@@ -72,6 +72,14 @@ pub fn fact_forms(statement: &Statement) -> impl Iterator<Item = &Linear> {
 
 pub fn fact_vars(statement: &Statement) -> impl Iterator<Item = Var> {
     fact_forms(statement).flat_map(Linear::vars)
+}
+
+/// A form over the parameters of a block, as one over what an edge passes for them.
+pub fn passed_along(block: &Block, edge: &Edge, form: &Linear) -> Option<Linear> {
+    form.substitute(|var| match block.parameters.binary_search(&var) {
+        Ok(parameter) => Some(edge.arguments[parameter].clone()),
+        Err(_) => Some(var.into()),
+    })
 }
 
 impl Indexed {
@@ -221,6 +229,23 @@ impl Indexed {
     /// Which parameter of its block a variable is.
     pub fn parameter_index(&self, var: Var) -> Option<usize> {
         self.system.block(self.system.variable(var).block).parameters.binary_search(&var).ok()
+    }
+
+    /// The last block that leads back to a loop head.
+    pub fn latch(&self, head: BlockId) -> BlockId {
+        self.system.block(head).edges.iter().map(|edge| edge.from).max().unwrap_or(head)
+    }
+
+    /// The blocks that every trip round a loop runs, from its latch up to its head.
+    pub fn on_every_trip(&self, head: BlockId) -> impl Iterator<Item = BlockId> + '_ {
+        let dominator = move |&block: &BlockId| (block > head).then(|| self.system.block(block).dominator);
+        std::iter::successors(Some(self.latch(head)), dominator)
+    }
+
+    /// Whether a variable has its value before a block is entered.
+    pub fn is_outer(&self, var: Var, block: BlockId) -> bool {
+        let home = self.system.variable(var).block;
+        home != block && self.system.dominates(home, block)
     }
 
     /// The form with each possibly overflowing result replaced by its exact value, where `keep` allows.

@@ -3,7 +3,7 @@
 use super::DomainChoice;
 use super::candidates::{belongs_at, guarded, in_step, is_accidental, read_off, strides_in_play};
 use super::conditional::{inner_loop_tests, while_running};
-use super::index::{Indexed, Point};
+use super::index::{Indexed, Point, passed_along};
 use super::search::{GOAL, Search, Stop};
 use super::touched::Touched;
 use crate::certificate::{Fact, Proof};
@@ -377,13 +377,8 @@ impl<'a> Prover<'a> {
     }
 }
 
-/// A clause about the parameters of a block, as one about what an edge passes for them.
 fn on_edge(block: &Block, edge: &Edge, clause: &[Linear]) -> Option<Clause> {
-    let argument = |var: Var| match block.parameters.binary_search(&var) {
-        Ok(parameter) => Some(edge.arguments[parameter].clone()),
-        Err(_) => Some(var.into()),
-    };
-    clause.iter().map(|form| form.substitute(argument)).collect()
+    clause.iter().map(|form| passed_along(block, edge, form)).collect()
 }
 
 /// One counterexample usually breaks several candidates, and this saves a search for each.
