@@ -221,9 +221,17 @@ fn every_truncation_says_where() {
 fn refuses_what_would_overwhelm_the_parser() {
     let huge_table = [&[0xAA, 0, 0, 0][..], &words(&[0, 0, 0x8000, 0, 0x7FFF, 0xFFFF])].concat();
     let huge_lookup = [&[0xAB, 0, 0, 0][..], &words(&[0, 0, 0x7FFF, 0xFFFF])].concat();
-    for code in [&huge_table[..], &huge_lookup, &[0, 0xC8, 0x7F, 0xFF, 0xFF, 0xFF], &[0x11, 0], &[0xA7, 0, 1]] {
+    let (cut_off, missed) = ("the instruction runs past the end of the code", "a jump does not land on an instruction");
+    for (code, expected) in [
+        (&huge_table[..], (0, cut_off)),
+        (&huge_lookup, (0, cut_off)),
+        (&[0, 0xC8, 0x7F, 0xFF, 0xFF, 0xFF], (1, missed)),
+        (&[0x11, 0], (0, cut_off)),
+        (&[0xA7, 0, 1], (0, missed)),
+    ] {
         let class = parse(&with_code(code)).unwrap();
-        assert!(class.methods[0].code.as_ref().unwrap().flaw.is_some(), "{code:?}");
+        let flaw = class.methods[0].code.as_ref().unwrap().flaw.as_ref().unwrap();
+        assert_eq!((flaw.bci, flaw.cause), expected);
     }
 
     let mut cyclic = ClassBytes::new(52);

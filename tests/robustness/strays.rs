@@ -43,3 +43,19 @@ fn a_handler_that_misses() {
         expect_rejected(code, "offset 0: a handler has a bad range or target");
     }
 }
+
+#[test]
+fn what_a_rejected_method_calls_may_get_any_arguments() {
+    let verdict = |has_stray_caller: bool| {
+        let mut class = Class::named("Stray");
+        let call = class.forward("Stray", "element").bytes;
+        class.add(PRIVATE, "element", Code::of(&[&RETURN_ELEMENT]));
+        class.add(PUBLIC, "careful", Code::of(&[&[ICONST_1], &NEWARRAY_INT, &[ICONST_0], &call[2..]]));
+        if has_stray_caller {
+            class.add(PUBLIC, "broken", Code::of(&[&[ILOAD_1], &with_operand(IFEQ, 30_000), &call]));
+        }
+        let (name, bytes) = class.file();
+        Sandbox::with(&[(&name, bytes)]).analyse(&[&name]).accesses("verdict").concat()
+    };
+    assert_eq!([verdict(false), verdict(true)], ["safe", "unproven"]);
+}

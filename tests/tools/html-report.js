@@ -18,7 +18,10 @@ const click = (page, name) => page.getByRole("button", { name }).first().click()
  * @param {Page} page
  * @param {string} selector
  */
-const textIn = async (page, selector) => (await page.textContent(selector)) ?? "";
+async function textIn(page, selector) {
+  await page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+  return page.innerText(selector);
+}
 
 /** @type {Record<string, (page: Page) => Promise<void>>} */
 const scenarios = {

@@ -78,3 +78,20 @@ fn a_tabled_method_writes_its_receiver_if_the_input_holds_its_class() {
         assert!(effects.may_write_elements(Base::Byte) && !effects.may_write_elements(Base::Int));
     }
 }
+
+#[test]
+fn only_the_listed_classes_of_java_io_initialise_quietly() {
+    let program = compile(&[(
+        "T.java",
+        r#"class Plain extends java.io.FilterInputStream { static int n; Plain() { super(null); } }
+        class Objects extends java.io.ObjectInputStream { static int n; Objects() throws Exception { } }
+        public class T {
+            public static int shared = 1;
+            static int plain() { return Plain.n; }
+            static int objects() { return Objects.n; }
+        }"#,
+    )])
+    .build(open());
+    let writes = |path: &str| program.method_effects(program.m(path)).may_write_field(program.f("T.shared"));
+    expect_only(writes, "T.objects", "T.plain");
+}

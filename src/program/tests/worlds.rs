@@ -190,10 +190,35 @@ fn parts_of_the_jdk_that_choose_classes_at_run_time_open_the_world() {
             static Object parses() { Text text = new Parser(); return text.readObject(); }
             static boolean asks() { return App.class.isAnnotationPresent(Deprecated.class); }
             static boolean tests() { return App.class.isAnnotation(); }
+            static int peeks() throws Exception { return ((java.lang.reflect.Field) null).getInt(null); }
+            static Object describes() { return java.io.ObjectStreamClass.lookup(App.class); }
+            static Object bootstraps() { return java.lang.invoke.ConstantBootstraps.getStaticFinal(null, "x", App.class); }
             static Object draws() { return new javax.swing.JLabel(); }
             static void logs() throws Exception { java.util.logging.LogManager.getLogManager().readConfiguration(); }
         }"#,
     )]);
     let is_open = |start: &str| compiled.build(entry(start)).closed_world_breach().is_some();
-    expect_only(is_open, "App.reads App.asks App.draws App.logs", "App.parses App.tests");
+    expect_only(
+        is_open,
+        "App.reads App.asks App.peeks App.describes App.bootstraps App.draws App.logs",
+        "App.parses App.tests",
+    );
+}
+
+#[test]
+fn a_default_method_called_through_a_missing_interface_is_no_method_of_the_jdk() {
+    let compiled = compile(&[(
+        "App.java",
+        r#"interface Known { default void m() { } }
+        interface Gone extends Known { }
+        class Lost implements Gone { public void m() { Gone.super.m(); } }
+        abstract class Listed implements Iterable<String> { void m() { Iterable.super.spliterator(); } }"#,
+    )]);
+    let program = compiled.without("Gone", open());
+    let is_foreign = |path: &str| {
+        let method = program.m(path);
+        let site = program.digest(method).sites.last().unwrap();
+        matches!(program.reference_at(method, site).unwrap().link, crate::program::members::Link::Foreign)
+    };
+    expect_only(is_foreign, "Lost.m", "Listed.m");
 }
